@@ -1,0 +1,62 @@
+"""The adapter for HiGHS, through highspy."""
+
+import highspy
+import numpy as np
+
+from sweep.arrays import Floats
+from sweep.engine.external import PlainLP
+from sweep.engine.kernel.batch import FIXED, FREE
+from sweep.tolerances import HIGHS_FEASIBLE
+
+OPTIONS = {
+    "primal_feasibility_tolerance": HIGHS_FEASIBLE,
+    "dual_feasibility_tolerance": HIGHS_FEASIBLE,
+    "small_matrix_value": 1e-12,  # the least that it accepts; smaller entries are dropped
+}
+
+# By attempt. A wrong status has been seen both from a hot start and from presolve.
+ATTEMPTS = (
+    {"presolve": "off", "simplex_strategy": 1},
+    {"presolve": "off", "simplex_strategy": 4},
+    {"presolve": "on", "simplex_strategy": 1},
+)
+
+
+def iteration_limit(lp: PlainLP) -> int:
+    return 10_000 + 100 * len(lp.kind)
+
+
+class Highs:
+    """Starts each LP from the last optimal basis."""
+
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        self._basis: highspy.HighsBasis | None = None
+        self._set({"output_flag": False, **OPTIONS})
+
+    def __call__(self, lp: PlainLP, attempt: int) -> tuple[Floats, Floats] | None:
+        highs, matrix = self._highs, lp.matrix
+        m, n = matrix.shape
+        self._set({**ATTEMPTS[attempt], "simplex_iteration_limit": iteration_limit(lp)})
+        lower = np.where(lp.kind == FREE, -np.inf, 0.0)
+        upper = np.where(lp.kind == FIXED, 0.0, np.inf)
+        accepted = highs.passModel(
+            *(n, m, matrix.nnz, int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)),
+            *(0.0, lp.cost, lower[:n], upper[:n], lower[n:] - lp.constants, upper[n:] - lp.constants),
+            *(matrix.indptr, matrix.indices, matrix.data, np.zeros(n, np.int32)),
+        )
+        if accepted == highspy.HighsStatus.kError:
+            return None
+        if attempt == 0 and self._basis is not None:
+            highs.setBasis(self._basis)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        if attempt == 0:
+            self._basis = highs.getBasis()
+        solution = highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
+
+    def _set(self, options: dict) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)

@@ -1,0 +1,1 @@
+"""The compiled LP kernel. `loop.py` is the place to start reading."""

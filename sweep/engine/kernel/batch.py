@@ -1,0 +1,57 @@
+"""A batch of LPs with one sparsity pattern, as the kernel sees it.
+
+Every row is an affine function of the n columns, with its constant in column n. The first m rows
+are constraints. The rest are objectives, minimised in order: each breaks the ties of those before
+it. The last one only settles which optimal point is returned, so it needs no certificate.
+
+Columns and constraints are numbered together as *variables*: column j is variable j, and the
+value of row i is variable n + i. Each variable is non-negative, free or fixed at zero.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sweep.arrays import Floats, Ints, Statuses
+from sweep.engine.kernel.lanes import WIDTH, Lanes, read, read_one
+from sweep.jit import inline
+
+NONNEGATIVE, FREE, FIXED = range(3)
+
+# Unsigned, so that numba does not test every index for a negative one.
+Indices = NDArray[np.uint32]
+
+
+class Batch(NamedTuple):
+    """Entries are not copied here: each is a factor times a row of some parameter's array."""
+
+    cells: int  # at least WIDTH
+    m: int
+    n: int
+    objectives: int
+    kind: Statuses  # (variable,)
+    row_start: Indices  # (row + 1,): entries are in order of rows
+    column: Indices  # (entry,)
+    column_start: Indices  # (n + 2,): an index of the constraints' entries, by column
+    column_row: Indices
+    column_entry: Indices
+    address: Ints  # (entry,): where its `cells` floats start
+    factor: Floats  # (entry,)
+
+
+@inline
+def entry(lp: Batch, index: int, window: int) -> Lanes:
+    """An entry in the cells `window`, `window + 1`, …"""
+    return read(lp.address[index] + 8 * window) * lp.factor[index]
+
+
+@inline
+def entry_in(lp: Batch, index: int, cell: int) -> float:
+    return read_one(lp.address[index] + 8 * cell) * lp.factor[index]
+
+
+@inline
+def window_of(lp: Batch, cell: int) -> int:
+    """Where the window that holds `cell` starts: at the cell, unless too few follow it."""
+    return min(cell, lp.cells - WIDTH)

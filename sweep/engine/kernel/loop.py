@@ -1,0 +1,142 @@
+"""Solve a batch: try the bases that neighbours used, and pivot only where none fits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sweep.arrays import Ints
+from sweep.engine.kernel import simplex, tableau
+from sweep.engine.kernel.basis import Answers, Block, try_basis
+from sweep.engine.kernel.batch import Batch, Indices, window_of
+from sweep.engine.kernel.certificate import Candidate
+from sweep.engine.kernel.lanes import WIDTH
+from sweep.engine.kernel.scaling import Scale, rescale
+from sweep.engine.kernel.tableau import Tableau
+from sweep.engine.kernel.verdicts import is_infeasible, is_unbounded
+from sweep.jit import inline, kernel, routine
+from sweep.status import FAILED, INFEASIBLE, NOT_RUN, OPTIMAL, UNBOUNDED
+from sweep.tolerances import NOISE
+
+_RECALLED = 4  # bases kept for another try
+_MISS, _HIT, _PIVOT, _MOST = -4, 12, 1, 256  # how the credit for trying them moves, and its cap
+
+
+class Recent(NamedTuple):
+    """The last few bases that gave an optimum."""
+
+    order: Ints  # (_RECALLED,): their places, the latest first
+    size: Ints  # (_RECALLED,): k
+    columns: Indices  # (_RECALLED, k)
+    rows: Indices  # (_RECALLED, k)
+
+    @classmethod
+    def allocate(cls, lp: Batch) -> "Recent":
+        members = np.zeros((2, _RECALLED, min(lp.m, lp.n)), np.uint32)
+        return cls(np.arange(_RECALLED), np.zeros(_RECALLED, np.int64), *members)
+
+
+class Workspace(NamedTuple):
+    candidate: Candidate
+    block: Block
+    scale: Scale
+    tableau: Tableau
+    recent: Recent
+
+    @classmethod
+    def allocate(cls, lp: Batch) -> "Workspace":
+        return cls(
+            Candidate.allocate(lp),
+            Block.allocate(lp),
+            Scale.allocate(lp),
+            Tableau.allocate(lp),
+            Recent.allocate(lp),
+        )
+
+
+@kernel
+def solve_batch(lp: Batch, w: Workspace, out: Answers) -> int:
+    """Decide every cell that is NOT_RUN, as FAILED if need be. Returns how many needed pivots."""
+    pivoted, credit = 0, _MOST
+    tried = 0  # the latest basis has been tried on every open cell before this one
+    for cell in range(lp.cells):
+        if out.status[cell] != NOT_RUN:
+            continue
+        if pivoted == 0:
+            rescale(lp, cell, w.scale)
+        for age in range(1 if cell < tried else 0, min(pivoted, _RECALLED) if credit > 0 else 1):
+            k = _recall(w, age)
+            found = _try(lp, cell, k, True, NOISE[0], w, out)
+            if age > 0:
+                credit = min(credit + (_HIT if found else _MISS), _MOST)
+            if found:
+                _remember(w, age, k)
+                break
+        if out.status[cell] == NOT_RUN:
+            pivoted, credit = pivoted + 1, credit + _PIVOT
+            if not _pivot(lp, cell, _recall(w, 0), w, out):
+                rescale(lp, cell, w.scale)
+                if not _pivot(lp, cell, 0, w, out):
+                    out.status[cell] = FAILED
+        if out.status[cell] == OPTIMAL:
+            tried = cell + WIDTH
+    return pivoted
+
+
+@inline
+def _pivot(lp: Batch, cell: int, k: int, w: Workspace, out: Answers) -> bool:
+    """Run the simplex from the candidate's basis. Returns whether its answer was certified."""
+    t, c = w.tableau, w.candidate
+    if not tableau.load(lp, cell, w.scale, t):
+        return False
+    tableau.install(lp, k, c, t)
+    status, objective = simplex.optimise(lp, t)
+    k = tableau.extract(lp, c, t)
+    if status == OPTIMAL:
+        for noise in NOISE:
+            if _try(lp, cell, k, False, noise, w, out):
+                _remember(w, _RECALLED - 1, k)
+                return True
+    elif (status == INFEASIBLE and is_infeasible(lp, cell, t.ray, w.scale, c)) or (
+        status == UNBOUNDED and is_unbounded(lp, cell, objective, t.point, t.ray, w.scale, c)
+    ):
+        out.status[cell] = status
+        return True
+    return False
+
+
+@routine
+def _try(
+    lp: Batch, cell: int, k: int, borrowed: bool, noise: float, w: Workspace, out: Answers
+) -> bool:
+    """Try the candidate's basis on `cell` and the open cells near it. Returns whether it fits."""
+    window, wanted = window_of(lp, cell), 0
+    for lane in range(WIDTH):
+        wanted |= (out.status[window + lane] == NOT_RUN) << lane
+    lead = cell - window
+    good = try_basis(
+        lp, window, lead, wanted, k, borrowed, noise, w.candidate, w.block, w.scale, out
+    )
+    return good >> lead & 1 == 1
+
+
+@inline
+def _recall(w: Workspace, age: int) -> int:
+    """Make a recent basis the candidate's. Returns its k."""
+    place = w.recent.order[age]
+    for a in range(w.recent.size[place]):
+        w.candidate.columns[a] = w.recent.columns[place, a]
+        w.candidate.rows[a] = w.recent.rows[place, a]
+    return w.recent.size[place]
+
+
+@inline
+def _remember(w: Workspace, age: int, k: int) -> None:
+    """Keep the candidate's basis as the latest, in the place of the one of that age."""
+    order = w.recent.order
+    place = order[age]
+    for older in range(age, 0, -1):
+        order[older] = order[older - 1]
+    order[0], w.recent.size[place] = place, k
+    for a in range(k):
+        w.recent.columns[place, a] = w.candidate.columns[a]
+        w.recent.rows[place, a] = w.candidate.rows[a]

@@ -1,0 +1,86 @@
+"""The engine's front: a program and its parameters' values in, certified answers out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sweep.arrays import Flags, Floats, Statuses
+from sweep.engine.backends import BACKENDS
+from sweep.engine.form import Form
+from sweep.engine.kernel.basis import Answers
+from sweep.engine.kernel.lanes import WIDTH
+from sweep.engine.program import Program
+from sweep.status import NOT_RUN, OPTIMAL
+
+_SKIPPED = -1
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Numbers are NaN where the status is not OPTIMAL."""
+
+    status: Statuses  # (cell,)
+    value: Floats  # (cell,): the objective, without its constant term
+    x: Floats  # (the numbers of the program's variables, cell)
+    duals: Floats  # (the numbers of its constraints, cell), if the program asks for them
+    unique: Flags  # (cell,): true only where no tie had to be broken
+
+
+@dataclass
+class Solver:
+    """A back end, and a count of its work."""
+
+    backend: str = "native"
+    lps: int = 0
+    by_highs: int = 0
+
+    def solve(
+        self, program: Program, values: Sequence[Floats], where: Flags | None = None
+    ) -> Solution:
+        """`values` (…, cell) go with the program's parameters. Cells not in `where` are NOT_RUN."""
+        backend, cells = BACKENDS[self.backend], values[0].shape[-1]
+        tables = [
+            value.reshape(parameter.size, cells)
+            for parameter, value in zip(program.parameters, values, strict=True)
+        ]
+        if where is not None and backend.public:  # cvxpy refuses the NaN of a cell left out
+            tables = [np.where(where, table, 0.0) for table in tables]
+        form, tables = program.prepare(tables, backend.public)
+        lp, _alive = form.bind([_for_kernel(table) for table in tables])
+        out = Answers(
+            status=np.zeros(lp.cells, np.int8),
+            value=np.zeros((1, lp.cells)),
+            x=np.zeros((lp.n, lp.cells)),
+            dual=np.zeros((lp.n + lp.m if program.duals else 0, lp.cells)),
+            unique=np.zeros(lp.cells, np.bool_),
+        )
+        out.status[cells:] = _SKIPPED
+        if where is not None:
+            out.status[:cells][~where] = _SKIPPED
+        self.lps += cells if where is None else int(np.count_nonzero(where))
+        self.by_highs += backend.solve(lp, out)
+        return _solution(program, form, out, cells)
+
+
+def _for_kernel(table: Floats) -> Floats:
+    """The kernel reads rows of floats by address, a whole window at a time."""
+    if table.shape[1] < WIDTH:
+        table = np.pad(table, [(0, 0), (0, WIDTH - table.shape[1])], mode="edge")
+    if table.dtype == np.float64 and table.strides[1] == table.itemsize:
+        return table
+    return np.ascontiguousarray(table, np.float64)
+
+
+def _solution(program: Program, form: Form, out: Answers, cells: int) -> Solution:
+    status, value = out.status[:cells], out.value[0, :cells]
+    x = form.variables_of(out.x)[:, :cells]
+    duals = (form.duals @ out.dual if program.duals else out.dual)[:, :cells]
+    if program.sign < 0:
+        np.subtract(0.0, value, out=value)
+    missing = status != OPTIMAL
+    if missing.any():
+        status[status == _SKIPPED] = NOT_RUN
+        for numbers in (value, x, duals):
+            np.copyto(numbers, np.nan, where=missing)
+    return Solution(status, value, x, duals, out.unique[:cells])

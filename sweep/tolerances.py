@@ -1,0 +1,41 @@
+"""Every tolerance, with its reason.
+
+All but the simplex's are relative to the terms that made a number, so none depends on units.
+"""
+
+# A certified answer is exact for an LP whose every coefficient is this near to the given one.
+CERTIFIED = 1e-8
+
+# A neighbour's basis must pass a stricter test, or the order of cells would show in the answers.
+REUSED = 1e-11
+
+# A reduced cost below this is a tie, and the next objective decides.
+TIE = 1e-11
+
+# A ray must gain this much, which is well above what rounding gives a balanced problem.
+RAY_GAIN = 1e-11
+
+# A difference this small beside its operands is what rounding left of a zero.
+RESIDUE = 1e-12
+
+# Entries of a scaled solution this small beside the largest are tried as zeros, in this order.
+# The certificate judges the outcome, so a wrong guess costs time and never truth.
+NOISE = (1e-12, 1e-10, 1e-8, 0.0)
+
+# Two values of a criterion this close are equal: a constant ratio, or an ε of zero.
+SAME_VALUE = 1e-11
+
+# A point is dominated only by a gain that its own certificate could not explain.
+DOMINATED = 1e-7
+
+# A point that no LP of ours made (a quoted one, or a user's method's) may miss a row by this.
+FEASIBLE = 1e-6
+
+# The simplex works on scaled data, so these are absolute.
+SIMPLEX_ZERO = 1e-11  # an infeasibility or a reduced cost that counts as none
+SIMPLEX_PIVOT = 1e-9  # the smallest entry to divide by
+SIMPLEX_INSTALL = 1e-5  # the same for a borrowed basis, whose columns can be left out
+SIMPLEX_SHIFTS = (1e-7, 1e-9, 1e-11, 0.0)  # the perturbation against cycling, round by round
+
+# The tightest feasibility tolerance that HiGHS accepts.
+HIGHS_FEASIBLE = 1e-10
