@@ -98,7 +98,10 @@ def arrange(affine: AffineMap, landmarks: Landmarks, sizes: Sequence[int]) -> Fo
     dual_of_row = sp.csr_array(
         (
             np.concatenate([np.ones(m), 1 / constant[signs]]),
-            (np.concatenate([kept, rows[signs]]), np.concatenate([n + np.arange(m), columns[signs]])),
+            (
+                np.concatenate([kept, rows[signs]]),
+                np.concatenate([n + np.arange(m), columns[signs]]),
+            ),
         ),
         shape=(height, n + m),
     )
@@ -117,7 +120,9 @@ def _settling(columns: Ints, slopes: Floats, numbers: int) -> tuple[Ints, sp.csr
     return settled, sp.csr_array((push, places), shape=(len(settled), numbers))
 
 
-def _sources(weights: sp.csr_array, sizes: Sequence[int]) -> tuple[Floats, Ints, Ints, sp.csr_array]:
+def _sources(
+    weights: sp.csr_array, sizes: Sequence[int]
+) -> tuple[Floats, Ints, Ints, sp.csr_array]:
     """Each entry as a factor times one row of one array; and the weights of those that are sums."""
     first, summed = weights.indptr[:-1], np.diff(weights.indptr) > 1
     starts = np.cumsum([0, *sizes])

@@ -41,8 +41,21 @@ class Highs:
         lower = np.where(lp.kind == FREE, -np.inf, 0.0)
         upper = np.where(lp.kind == FIXED, 0.0, np.inf)
         accepted = highs.passModel(
-            *(n, m, matrix.nnz, int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)),
-            *(0.0, lp.cost, lower[:n], upper[:n], lower[n:] - lp.constants, upper[n:] - lp.constants),
+            *(
+                n,
+                m,
+                matrix.nnz,
+                int(highspy.MatrixFormat.kRowwise),
+                int(highspy.ObjSense.kMinimize),
+            ),
+            *(
+                0.0,
+                lp.cost,
+                lower[:n],
+                upper[:n],
+                lower[n:] - lp.constants,
+                upper[n:] - lp.constants,
+            ),
             *(matrix.indptr, matrix.indices, matrix.data, np.zeros(n, np.int32)),
         )
         if accepted == highspy.HighsStatus.kError:

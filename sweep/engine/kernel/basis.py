@@ -147,7 +147,11 @@ def _factor(lp: Batch, k: int, lead: int, c: Candidate, block: Block, scale: Sca
                 multiple = below * inverse
                 put(lu, a * stride + b, multiple)
                 for j in range(b + 1, stride):
-                    put(lu, a * stride + j, get(lu, a * stride + j) - multiple * get(lu, b * stride + j))
+                    put(
+                        lu,
+                        a * stride + j,
+                        get(lu, a * stride + j) - multiple * get(lu, b * stride + j),
+                    )
 
 
 @inline

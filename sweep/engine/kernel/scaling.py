@@ -29,7 +29,9 @@ class Scale(NamedTuple):
     @classmethod
     def allocate(cls, lp: Batch) -> "Scale":
         count = lp.n + lp.m + lp.objectives
-        return cls(np.ones(count), np.ones(count), np.empty(len(lp.column)), np.empty((3, lp.n + 1)))
+        return cls(
+            np.ones(count), np.ones(count), np.empty(len(lp.column)), np.empty((3, lp.n + 1))
+        )
 
 
 @kernel

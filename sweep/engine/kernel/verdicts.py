@@ -41,7 +41,9 @@ def is_infeasible(lp: Batch, cell: int, y: Floats, scale: Scale, c: Candidate) -
         if _is_dual_feasible(lp, cell, -1, y, scale, c, noise):
             constant = size = 0.0
             for p in range(lp.column_start[lp.n], lp.column_start[lp.n + 1]):
-                term = entry_in(lp, lp.column_entry[p], cell) * c.dual[lp.n + lp.column_row[p], lane]
+                term = (
+                    entry_in(lp, lp.column_entry[p], cell) * c.dual[lp.n + lp.column_row[p], lane]
+                )
                 constant, size = constant + term, size + abs(term)
             if constant < -RAY_GAIN * size:
                 return True

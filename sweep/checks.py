@@ -1,0 +1,55 @@
+"""Checks of single arguments, whether they come from Python, a study file or a flag."""
+
+import math
+from numbers import Integral, Real
+
+from sweep.errors import SweepError, shorten
+
+
+def whole(value: object, what: str, least: int, most: int) -> int:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        raise SweepError(
+            f"{what} must be a whole number in {least}…{most:,}, not {shorten(repr(value))}"
+        )
+    return int(value)
+
+
+def real(value: object, what: str, least: float = -math.inf, most: float = math.inf) -> float:
+    """A finite number within the limits."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and abs(value) < 1e308 and least <= value <= most:  # type: ignore[arg-type, operator]
+        return float(value) + 0.0  # type: ignore[arg-type]
+    span = f" in {least:g}…{most:g}" if most < math.inf else f", {least:g} or more"
+    span = span if least > -math.inf else ""
+    raise SweepError(f"{what} must be a finite number{span}, not {shorten(repr(value))}")
+
+
+def level(value: object, what: str = "alpha") -> float:
+    return real(value, what, 0, 1)
+
+
+def flag(value: object, what: str) -> bool:
+    if not isinstance(value, bool):
+        raise SweepError(f"{what} must be true or false, not {shorten(repr(value))}")
+    return value
+
+
+def listed(value: object, what: str) -> tuple:
+    """A lone string or number stands for a list of one."""
+    if isinstance(value, str | Real):
+        return (value,)
+    if isinstance(value, dict) or not hasattr(value, "__iter__"):
+        raise SweepError(f"{what} must be a list, not {shorten(repr(value))}")
+    return tuple(value)
+
+
+def texts(value: object, what: str) -> tuple[str, ...]:
+    items = listed(value, what)
+    for item in items:
+        if not isinstance(item, str):
+            raise SweepError(f"{what} must be a list of strings, but holds {shorten(repr(item))}")
+    return items

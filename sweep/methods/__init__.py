@@ -1,0 +1,1 @@
+"""The methods: each takes `Cells` and returns `Points`. They know no back end, file or worker."""

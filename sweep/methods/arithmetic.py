@@ -1,0 +1,56 @@
+"""Ratios and their level sets, for many cells, with nothing left over where a zero belongs."""
+
+import numpy as np
+
+from sweep.arrays import Floats
+from sweep.jit import kernel
+from sweep.tolerances import RESIDUE, SAME_VALUE
+
+
+def dot(row: Floats, z: Floats) -> Floats:
+    """Both are (variable + 1, cell)."""
+    out = np.empty((2, z.shape[1]))
+    _dot(np.ascontiguousarray(row), np.ascontiguousarray(z), out[0], out[1])
+    return out[0]
+
+
+def excess(
+    numerator: Floats, denominator: Floats, level: Floats, weight: Floats | None = None
+) -> Floats:
+    """weight · (N − level · D): the row that is non-negative where N / D ≥ level."""
+    out = np.empty(numerator.shape)
+    arrays = numerator, denominator, level, np.ones_like(level) if weight is None else weight
+    _excess(*map(np.ascontiguousarray, arrays), out)  # type: ignore[call-arg]
+    return out
+
+
+def difference(high: Floats, low: Floats) -> Floats:
+    """high − low, and exactly 0 where they are the same value."""
+    gap = high - low
+    gap[np.abs(gap) <= SAME_VALUE * np.abs(high)] = 0.0
+    return gap
+
+
+@kernel
+def _dot(row: Floats, z: Floats, total: Floats, size: Floats) -> None:
+    for cell in range(len(total)):
+        total[cell] = size[cell] = 0.0
+    for j in range(len(z)):
+        for cell in range(len(total)):
+            term = row[j, cell] * z[j, cell]
+            total[cell] += term
+            size[cell] += abs(term)
+    for cell in range(len(total)):
+        total[cell] = 0.0 if abs(total[cell]) < RESIDUE * size[cell] else total[cell]
+
+
+@kernel
+def _excess(
+    numerator: Floats, denominator: Floats, level: Floats, weight: Floats, out: Floats
+) -> None:
+    for j in range(len(out)):
+        for cell in range(len(level)):
+            rest = numerator[j, cell] - level[cell] * denominator[j, cell]
+            out[j, cell] = (
+                0.0 if abs(rest) < RESIDUE * abs(numerator[j, cell]) else rest * weight[cell]
+            )

@@ -1,0 +1,108 @@
+"""What a method is given: cells whose criteria all have an attained best."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sweep.arrays import Flags, Floats, Ints, Statuses
+from sweep.methods.arithmetic import difference, excess
+from sweep.methods.criteria import Criterion
+from sweep.methods.region import Points, Region, points_of
+from sweep.status import FAILED, OPTIMAL, UNBOUNDED
+
+
+class PlainRatio(NamedTuple):
+    """The one ratio N / D that stands for a criterion in the methods that need one."""
+
+    numerator: Floats  # (variable + 1, cell)
+    denominator: Floats  # (variable + 1, cell)
+    high: Floats  # (cell,): its supremum on S; NaN if that could not be certified
+    low: Floats  # (cell,): its infimum
+    maximiser: Floats  # (variable + 1, cell): z, with t = 0 if `high` is not attained
+
+    @property
+    def span(self) -> Floats:
+        """high − low: exactly 0 for a constant ratio."""
+        return np.where(self.high == np.inf, np.inf, difference(self.high, self.low))
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Many cells of one problem. The cell is every array's last axis.
+
+    Every criterion is to be maximised: a minimised ratio has been negated. For a single ratio the
+    criteria are its lower and its upper end, in that order. A point is z = (x, 1) or a multiple.
+    """
+
+    region: Region
+    criteria: Sequence[Criterion]
+    middle: Floats  # (variable + 1, cell): the middle of the core of the first numerator
+    best: Floats  # (criterion, cell)
+    worst: Floats  # (criterion, cell): −∞ where there is no bound
+    maximisers: Sequence[Floats]  # for each criterion, a z where it is best
+    unique: Sequence[Flags]  # for each criterion, where that z is known to be the only one
+    least_above: Sequence[Floats]  # for each criterion, the infimum of N / above
+
+    def take(self, cells: Ints) -> "Cells":
+        def each(arrays: Sequence[np.ndarray]) -> list[np.ndarray]:
+            return [array.take(cells, axis=-1) for array in arrays]
+
+        middle, best, worst = each([self.middle, self.best, self.worst])
+        criteria = [criterion.take(cells) for criterion in self.criteria]
+        lists = each(self.maximisers), each(self.unique), each(self.least_above)
+        return Cells(self.region.take(cells), criteria, middle, best, worst, *lists)
+
+    def maximise(self, *rows: Floats, over: Floats | None = None) -> Points:
+        """The point of S with the greatest rows[0] / over (default 1). Further rows break ties."""
+        return points_of(self.region.maximise(rows, over))
+
+    def values(self, z: Floats) -> Floats:
+        """The criteria (criterion, cell) at a point, by interval arithmetic."""
+        return np.stack([criterion.at(z) for criterion in self.criteria])
+
+    def epsilon(self, values: Floats) -> Floats:
+        return np.maximum(difference(self.best, values).max(axis=0), 0.0)
+
+    def favouring(self, index: int) -> Points:
+        """For a single ratio: the best point for one end. Ties go to the best other end."""
+        status, z = np.full(self.region.count, OPTIMAL, np.int8), self.maximisers[index]
+        if not self.unique[index].all():
+            tied, own, best = ~self.unique[index], self.criteria[index], self.best[index]
+            face = excess(own.numerator, own.denominator(best), best)
+            found = points_of(self.criteria[1 - index].maximise(self.region, tied, first=[face]))
+            status, z = np.where(tied, found.status, status), np.where(tied, found.z, z)
+        return Points(status, z)
+
+    @cached_property
+    def ratios(self) -> list[PlainRatio]:
+        """The paper's choice. Where no numerator changes sign, these are the criteria."""
+        return [self._plain_ratio(index) for index in range(len(self.criteria))]
+
+    def _plain_ratio(self, index: int) -> PlainRatio:
+        criterion, high, low = self.criteria[index], self.best[index], self.worst[index]
+        z = self.maximisers[index]
+        denominator = criterion.denominator(high if criterion.is_upper else low)
+        if (crosses := (low < 0) & (high >= 0)).any():
+            if criterion.is_upper:
+                low = np.where(crosses, self.least_above[index], low)
+            else:
+                found = self.region.maximise([criterion.numerator], denominator, crosses)
+                found.value[found.status == UNBOUNDED] = np.inf
+                high, z = np.where(crosses, found.value, high), np.where(crosses, found.x, z)
+        return PlainRatio(criterion.numerator, denominator, high, low, z)
+
+
+def needing(extremes: Sequence[Floats]) -> Statuses:
+    """The status of a method that cannot do without these extremes: OPTIMAL where it can go on."""
+    total = sum(np.abs(extreme) for extreme in extremes)
+    status = np.full(len(extremes[0]), OPTIMAL, np.int8)
+    status[np.isinf(total)], status[np.isnan(total)] = UNBOUNDED, FAILED
+    return status
+
+
+def unless(obstacle: Statuses, points: Points) -> Points:
+    """The points, with the obstacle's status wherever there is one."""
+    return points._replace(status=np.where(obstacle == OPTIMAL, points.status, obstacle))

@@ -1,0 +1,83 @@
+"""A criterion, one end of a ratio's interval, and its extremes on S."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sweep.arrays import Flags, Floats, Ints
+from sweep.engine.solver import Solution
+from sweep.methods.arithmetic import dot
+from sweep.methods.region import Region
+from sweep.status import NOT_RUN, UNBOUNDED
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """N / `above` where N ≥ 0, and N / `below` where it is not. Rows are (variable + 1, cell).
+
+    That is interval division: the lower end has D_U above zero and D_L below, the upper end the
+    reverse. It is quasi-linear, so `F ≥ level` is one linear row.
+    """
+
+    numerator: Floats
+    above: Floats
+    below: Floats
+    is_upper: bool
+
+    def take(self, cells: Ints) -> "Criterion":
+        rows = (row.take(cells, axis=1) for row in (self.numerator, self.above, self.below))
+        return Criterion(*rows, self.is_upper)  # type: ignore[call-arg]
+
+    def denominator(self, level: Floats) -> Floats:
+        """The one that goes with a value of this sign."""
+        negative = level < 0
+        return np.where(negative, self.below, self.above) if negative.any() else self.above
+
+    def at(self, z: Floats) -> Floats:
+        top = dot(self.numerator, z)
+        return top / dot(self.denominator(top), z)
+
+    def maximise(
+        self, region: Region, where: Flags | None = None, first: Sequence[Floats] = ()
+    ) -> Solution:
+        """Its best on S; or, after `first`, on the face where those rows are greatest."""
+        rows = [*first, self.numerator]
+        found = region.maximise(rows, self.above, where)
+        top = dot(self.numerator, found.x) if first else found.value
+        # A zero that is only approached is approached from below.
+        negative = (top < 0) | ((top == 0) & (found.x[-1] == 0))
+        if negative.any():
+            found = merge(found, region.maximise(rows, self.below, negative))
+        return found
+
+
+class Least(NamedTuple):
+    worst: Solution
+    above: Floats  # (cell,): the least N / above, which is the worst unless it is negative
+
+
+def minimise(criterion: Criterion, region: Region, where: Flags | None) -> Least:
+    """Values are −∞ where there is no bound."""
+    found = region.minimise(criterion.numerator, criterion.above, where)
+    above = _with_infinity(found).value
+    if (negative := above < 0).any():
+        again = region.minimise(criterion.numerator, criterion.below, negative)
+        found = merge(found, _with_infinity(again))
+    return Least(found, above)
+
+
+def _with_infinity(found: Solution) -> Solution:
+    found.value[found.status == UNBOUNDED] = -np.inf
+    return found
+
+
+def merge(old: Solution, new: Solution) -> Solution:
+    """`new` in the cells that it solved, and `old` in the rest."""
+    solved = new.status != NOT_RUN
+    status, value, x, unique = (
+        np.where(solved, getattr(new, name), getattr(old, name))
+        for name in ("status", "value", "x", "unique")
+    )
+    return Solution(status, value, x, old.duals, unique)

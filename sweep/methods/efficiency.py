@@ -1,0 +1,49 @@
+"""Raising all criteria at once: the test of efficiency, and the step of the method `exact`."""
+
+import cvxpy as cp
+import numpy as np
+
+from sweep.arrays import Flags, Floats
+from sweep.engine.solver import Solution
+from sweep.methods.arithmetic import dot, excess
+from sweep.methods.cells import Cells
+from sweep.methods.region import Model
+from sweep.status import OPTIMAL
+from sweep.tolerances import DOMINATED
+
+
+def _slack_lp(z: cp.Variable, count: int) -> Model:
+    """The least slack, then the summed slack. Asking for rows ≥ 0 instead would leave an efficient
+    point as the only feasible one, which rounding can lose."""
+    least = cp.Variable()
+    rows = [cp.Parameter(z.size) for _ in range(count)]
+    norm = cp.Parameter(z.size)
+    return Model(
+        objectives=[cp.Maximize(least), cp.Maximize(sum(row @ z for row in rows))],
+        constraints=[least <= row @ z for row in rows] + [norm @ z == 1],
+        parameters=[*rows, norm],
+    )
+
+
+def raise_above(cells: Cells, z: Floats, levels: Floats, where: Flags | None = None) -> Solution:
+    """The z of S that clears the levels (criterion, cell) by most, as measured near the given z."""
+    rows, norm = [], np.zeros_like(z)
+    for criterion, level in zip(cells.criteria, levels, strict=True):
+        denominator = criterion.denominator(level)
+        rows.append(excess(criterion.numerator, denominator, level, 1 / dot(denominator, z)))
+        largest = criterion.below if criterion.is_upper else criterion.above
+        norm += largest / dot(largest, z)
+    return cells.region.solve(_slack_lp, [*rows, norm], len(rows), where=where)
+
+
+def dominate(cells: Cells, z: Floats, where: Flags | None = None) -> tuple[Floats, Floats]:
+    """Whether each point is efficient (1, 0, or NaN if not known), and a better one if it is not."""
+    z = z / z[-1]
+    values = cells.values(z)
+    found = raise_above(cells, z, values, where)
+    # If a direction of S does better, so does every point along it from z.
+    better = np.where(found.x[-1] == 0, found.x + z, found.x)
+    size = np.maximum(np.abs(values), np.abs(cells.best))
+    dominated = (cells.values(better) - values > DOMINATED * size).any(axis=0)
+    efficient = np.where(found.status == OPTIMAL, ~dominated, np.nan)
+    return efficient, np.where(dominated, better, z)

@@ -1,0 +1,1 @@
+"""Fuzzy numbers and problems, their notation and files, and their cuts. Nothing here solves."""

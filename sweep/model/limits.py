@@ -1,0 +1,18 @@
+"""How large an input may be. Each limit is checked before the work that it bounds."""
+
+from sweep.errors import SweepError
+
+TEXT_BYTES = 10_000_000  # a study file or a CSV table
+MODEL_BYTES = 50_000_000  # an MPS or LP file, or an xlsx workbook once unzipped
+NESTING = 32  # brackets in the notation, and dotted parts of a key
+VARIABLES = 50_000
+CONSTRAINTS = 50_000
+RATIOS = 100
+COEFFICIENTS = 2_000_000
+LEVELS = 10_001
+SAMPLES = 10**12
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise SweepError(f"more than the limit of {limit:,} {what}")

@@ -1,0 +1,209 @@
+"""A fuzzy linear fractional program."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from sweep import checks
+from sweep.errors import SweepError, at, check_choice
+from sweep.model import limits
+from sweep.model.algebra import CONSTANT, Constraint, Ratio, Term, Terms
+from sweep.model.names import Variables, check_name
+from sweep.model.parts import Bounds, Parts, from_arrays, from_notation
+from sweep.model.shapes import FuzzyNumber
+
+RANKINGS = ("both", "upper", "lower", "auto", "strict")
+GROUPS = ("numerator", "denominator", "matrix", "rhs")
+
+
+class Coefficient(NamedTuple):
+    """One number of a problem, and where it stands."""
+
+    owner: str  # "numerator", "Z1.denominator", "c2", "supply"
+    group: str  # one of GROUPS
+    column: int
+    number: FuzzyNumber
+
+
+class Criterion(NamedTuple):
+    name: str
+    ratio: int
+    end: int  # 0 for the lower end and 1 for the upper, in the user's sign
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """Ratios to maximise or minimise under linear rows, with any coefficient fuzzy.
+
+    Make one with `Problem.parse` or `Problem.from_arrays`.
+    """
+
+    variables: tuple[str, ...]
+    ratios: tuple[Ratio, ...]
+    constraints: tuple[Constraint, ...]
+    bounds: Bounds
+    ranking: str = "both"
+    constraint_alpha: float | None = None
+
+    @classmethod
+    def parse(
+        cls,
+        numerator: str | None = None,
+        denominator: str | None = None,
+        constraints: Sequence[str] = (),
+        *,
+        sense: str = "max",
+        objectives: Sequence[Mapping[str, str]] = (),
+        variables: Sequence[str] | None = None,
+        bounds: Mapping[str, Sequence[float]] | None = None,
+        ranking: str = "both",
+        constraint_alpha: float | None = None,
+        numbers: Mapping[str, Any] | None = None,
+    ) -> "Problem":
+        """From the notation. The arguments are the keys of a study file's [problem].
+
+        `numbers` names coefficients for the text to use: floats, tuples, or functions from α to
+        an interval.
+        """
+        if numerator is not None and not objectives:
+            objectives = [{"numerator": numerator, "denominator": denominator}]  # type: ignore[dict-item]
+        elif numerator is not None or denominator is not None or not objectives:
+            raise SweepError("give either a `numerator` (and a `denominator`) or `objectives`")
+        parts = from_notation(
+            objectives, constraints, sense, variables, bounds or {}, numbers or {}
+        )
+        return cls.of(parts, ranking, constraint_alpha)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        numerator: Any,
+        denominator: Any,
+        matrix: Any,
+        rhs: Any,
+        *,
+        relations: str | Sequence[str] = "<=",
+        spread: float = 0.0,
+        sense: str = "max",
+        variables: Sequence[str] | None = None,
+        bounds: Mapping[str, Sequence[float]] | None = None,
+        ranking: str = "both",
+        constraint_alpha: float | None = None,
+    ) -> "Problem":
+        """From arrays whose elements are floats, 2 to 4 values, or functions from α to an interval.
+
+        `numerator` and `denominator` (None for 1) have an element for each variable, and may end
+        with a constant. `matrix` may be sparse. `spread` turns each crisp number c into the
+        triangle c ± spread·|c|.
+        """
+        parts = from_arrays(
+            numerator, denominator, matrix, rhs, relations, sense, variables, bounds or {}
+        )
+        return cls.of(parts.widened(spread, GROUPS), ranking, constraint_alpha)
+
+    @classmethod
+    def of(cls, parts: Parts, ranking: str = "both", level: float | None = None) -> "Problem":
+        return cls(parts.variables, parts.ratios, parts.constraints, parts.bounds, ranking, level)
+
+    def __post_init__(self) -> None:
+        check_choice("ranking", self.ranking, RANKINGS)
+        if self.constraint_alpha is not None:
+            level = checks.level(self.constraint_alpha, "constraint_alpha")
+            object.__setattr__(self, "constraint_alpha", level)
+        if not self.variables:
+            raise SweepError("the problem has no variables")
+        Variables(self.variables)
+        limits.check_limit(len(self.ratios), limits.RATIOS, "ratios")
+        limits.check_limit(len(self.constraints), limits.CONSTRAINTS, "constraints")
+        limits.check_limit(len(self.coefficients), limits.COEFFICIENTS, "coefficients")
+        _check_names("ratio", [ratio.name for ratio in self.ratios])
+        _check_names("criterion", [criterion.name for criterion in self.criteria])
+        _check_names("constraint", [row.name for row in self.constraints])
+        self._check_signs()
+
+    def _check_signs(self) -> None:
+        signed = {column for column, (lower, _) in enumerate(self.bounds) if lower < 0}
+        for coefficient in self.coefficients if signed else ():
+            if coefficient.column in signed and not coefficient.number.is_crisp:
+                with at(coefficient.owner):
+                    raise SweepError(
+                        f"{self.variables[coefficient.column]} may be negative, so its coefficient "
+                        "must be crisp: the ends of a fuzzy one would swap with its sign, and the "
+                        "problem would not be linear"
+                    )
+
+    def __repr__(self) -> str:
+        counts = map(len, (self.variables, self.ratios, self.constraints))
+        return "<Problem: {} variables, {} ratios, {} constraints>".format(*counts)
+
+    @cached_property
+    def criteria(self) -> tuple[Criterion, ...]:
+        if len(self.ratios) == 1:
+            return Criterion("lower", 0, 0), Criterion("upper", 0, 1)
+        return tuple(
+            Criterion(ratio.name + suffix, index, end)
+            for index, ratio in enumerate(self.ratios)
+            for end, suffix in enumerate([""] if ratio.is_crisp else [".lower", ".upper"])
+        )
+
+    @cached_property
+    def coefficients(self) -> tuple[Coefficient, ...]:
+        """Every number, in the order of `sides`. Samples and cuts are arrays in this order."""
+        return tuple(
+            Coefficient(owner, group or ("rhs" if column == CONSTANT else "matrix"), column, number)
+            for owner, group, terms in self.sides()
+            for column, number in terms
+        )
+
+    @cached_property
+    def coefficient_names(self) -> tuple[str, ...]:
+        """Such as numerator.x1, denominator.constant, c2.x1 and c2.rhs."""
+        names = (*self.variables, "constant")
+        return tuple(
+            f"{c.owner}.{'rhs' if c.group == 'rhs' else names[c.column]}" for c in self.coefficients
+        )
+
+    def sides(self) -> Iterator[tuple[str, str, Terms]]:
+        """(owner, group, terms): two for each ratio, then two, without a group, for each row."""
+        for ratio in self.ratios:
+            prefix = f"{ratio.name}." if len(self.ratios) > 1 else ""
+            yield f"{prefix}numerator", "numerator", ratio.numerator
+            yield f"{prefix}denominator", "denominator", ratio.denominator or ()
+        for row in self.constraints:
+            yield row.name, "", row.left
+            yield row.name, "", row.right
+
+    def with_numbers(self, change: Callable[[int, FuzzyNumber], FuzzyNumber]) -> "Problem":
+        """The same problem with `change(index, number)` in the place of each coefficient."""
+        counter = iter(range(len(self.coefficients)))
+
+        def changed(terms: Terms) -> Terms:
+            return tuple(Term(column, change(next(counter), number)) for column, number in terms)
+
+        ratios = [
+            Ratio(r.name, r.sense, changed(r.numerator), r.denominator and changed(r.denominator))
+            for r in self.ratios
+        ]
+        rows = [
+            Constraint(c.name, changed(c.left), c.relation, changed(c.right))
+            for c in self.constraints
+        ]
+        return replace(self, ratios=tuple(ratios), constraints=tuple(rows))
+
+    @property
+    def special_bounds(self) -> dict[str, tuple[float, float]]:
+        """The bounds of the variables that are not simply non-negative."""
+        pairs = zip(self.variables, self.bounds, strict=True)
+        return {name: bounds for name, bounds in pairs if bounds != (0, math.inf)}
+
+
+def _check_names(what: str, names: list[str]) -> None:
+    for name in names:
+        check_name(name, what)
+    counts = Counter(name.casefold() for name in names)
+    for name in names:
+        if counts[name.casefold()] > 1:
+            raise SweepError(f"more than one {what} is named {name!r}, or differs only in case")
