@@ -3,6 +3,8 @@
 import math
 from numbers import Integral, Real
 
+import joblib
+
 from sweep.errors import SweepError, shorten
 
 
@@ -53,3 +55,8 @@ def texts(value: object, what: str) -> tuple[str, ...]:
         if not isinstance(item, str):
             raise SweepError(f"{what} must be a list of strings, but holds {shorten(repr(item))}")
     return items
+
+
+def workers(value: int | None) -> int:
+    """By default, one for each core that this process may use."""
+    return joblib.cpu_count() if value in (None, -1) else whole(value, "workers", 1, 4096)

@@ -1,6 +1,9 @@
 """What became of a cell. The numbers are stored in results, so they never change."""
 
 from enum import IntEnum
+from typing import Any
+
+import numpy as np
 
 
 class Status(IntEnum):
@@ -19,3 +22,9 @@ class Status(IntEnum):
 
 # Plain integers, for arrays: numpy widens an int8 array to compare it with an enum member.
 NOT_RUN, OPTIMAL, INFEASIBLE, UNBOUNDED, NOT_ATTAINED, BAD_DENOMINATOR, FAILED = map(int, Status)
+
+
+def flag_attrs(flags: type[IntEnum]) -> dict[str, Any]:
+    """The CF conventions' way to say what a variable's integers mean."""
+    meanings = " ".join(flag.name.lower() for flag in flags)
+    return {"flag_values": np.array(list(flags), np.int8), "flag_meanings": meanings}

@@ -25,6 +25,10 @@ NOISE = (1e-12, 1e-10, 1e-8, 0.0)
 # Two values of a criterion this close are equal: a constant ratio, or an ε of zero.
 SAME_VALUE = 1e-11
 
+# Two methods tie, and an output is constant, within this share of the best: the order of cells
+# may show up to here.
+SAME_EPSILON = 1e-9
+
 # A point is dominated only by a gain that its own certificate could not explain.
 DOMINATED = 1e-7
 

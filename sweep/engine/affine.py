@@ -28,14 +28,15 @@ class AffineMap(NamedTuple):
 
 def cone_data(problem: cp.Problem) -> dict[str, Any]:
     """cvxpy's conic form. Its COO back end compiles in memory that follows the non-zeros."""
-    return problem.get_problem_data(cp.CLARABEL, canon_backend="COO")[0]
+    data, _, inverse = problem.get_problem_data(cp.CLARABEL, canon_backend="COO")
+    return {**data, "offset": inverse[-1][cp.settings.OFFSET]}
 
 
 def public_rows(problem: cp.Problem) -> sp.coo_array:
-    """The rows at the parameters' present values, all but the objective's constant."""
+    """The rows at the parameters' present values."""
     data = cone_data(problem)
     constants = np.reshape(data["b"], (-1, 1))
-    objective = np.append(data["c"], 0.0)[None]
+    objective = sp.coo_array(np.append(data["c"], data["offset"])[None])
     return sp.coo_array(sp.vstack([sp.hstack([-data["A"], sp.coo_array(constants)]), objective]))
 
 
@@ -58,15 +59,16 @@ def _read_private_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -
     height, n = data["A"].shape
     constraints, objective = sp.coo_array(private.A), sp.coo_array(private.q)
     columns, rows = np.divmod(constraints.row.astype(np.int64), max(height, 1))
-    linear = objective.row < n
     places, entry = np.unique(
-        np.concatenate([rows * (n + 1) + columns, height * (n + 1) + objective.row[linear]]),
+        np.concatenate(
+            [rows * (n + 1) + columns, height * (n + 1) + objective.row.astype(np.int64)]
+        ),
         return_inverse=True,
     )
     weights = sp.csr_array(
         (
-            np.concatenate([constraints.data, objective.data[linear]]),
-            (entry, np.concatenate([constraints.col, objective.col[linear]])),
+            np.concatenate([constraints.data, objective.data]),
+            (entry, np.concatenate([constraints.col, objective.col])),
         ),
         shape=(len(places), constraints.shape[1]),
     )

@@ -21,7 +21,7 @@ class Solution:
     """Numbers are NaN where the status is not OPTIMAL."""
 
     status: Statuses  # (cell,)
-    value: Floats  # (cell,): the objective, without its constant term
+    value: Floats  # (cell,): of the objective
     x: Floats  # (the numbers of the program's variables, cell)
     duals: Floats  # (the numbers of its constraints, cell), if the program asks for them
     unique: Flags  # (cell,): true only where no tie had to be broken

@@ -13,7 +13,7 @@ import xarray as xr
 import sweep
 from sweep.arrays import Floats, Ints
 from sweep.errors import SweepError
-from sweep.status import Status
+from sweep.status import Status, flag_attrs
 
 FORMAT_VERSION = 1
 
@@ -44,11 +44,6 @@ class Field(NamedTuple):
 
     def along_samples(self, samples: slice) -> tuple[slice, ...]:
         return (slice(None),) * self.dims.index("sample") + (samples,)
-
-
-def flag_attrs(flags: type[IntEnum]) -> dict[str, Any]:
-    meanings = " ".join(flag.name.lower() for flag in flags)
-    return {"flag_values": np.array(list(flags), np.int8), "flag_meanings": meanings}
 
 
 _CELL = ("sample", "alpha")
@@ -188,7 +183,7 @@ class Header:
             optional=tuple(name for name in OPTIONAL if name in ds),
             chunk=int(ds.attrs["samples_per_chunk"]),
         )
-        return cls(layout, ds.drop_dims("sample").load())
+        return cls(layout, ds.drop_dims("sample").load().drop_encoding())
 
     @property
     def attrs(self) -> dict[Any, Any]:

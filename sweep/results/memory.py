@@ -1,26 +1,9 @@
 """A result gathered in memory."""
 
-import psutil
 import xarray as xr
 
-from sweep.errors import SweepError
 from sweep.results.layout import Arrays, Header, Layout
-
-
-def size_text(count: float) -> str:
-    for unit in ("bytes", "kB", "MB", "GB", "TB"):
-        if count < 999.5:
-            return f"{count:.3g} {unit}"
-        count /= 1000
-    return f"{count:,.0f} PB"
-
-
-def check_memory(needed: int, what: str, instead: str) -> None:
-    free = psutil.virtual_memory().available
-    if needed > free:
-        raise SweepError(
-            f"{what} would take {size_text(needed)} of memory, and {size_text(free)} is free. {instead}"
-        )
+from sweep.room import check_memory
 
 
 class MemorySink:

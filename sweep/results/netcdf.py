@@ -10,8 +10,9 @@ import numpy as np
 import xarray as xr
 
 from sweep.results.layout import Arrays, Header
-from sweep.results.memory import MemorySink, check_memory
+from sweep.results.memory import MemorySink
 from sweep.results.store import Stage, Store
+from sweep.room import check_memory
 
 _HDF5_LOCK = threading.Lock()
 _READ_WHOLE = 20_000_000  # bytes; a result this small need not hold its file open

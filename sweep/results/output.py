@@ -19,10 +19,10 @@ from sweep.arrays import Flags
 from sweep.errors import SweepError, import_extra
 from sweep.results.layout import Arrays, Header, Layout
 from sweep.results.loading import REPLACED, STAGE_PREFIX, load, open_store, stages, work_folder
-from sweep.results.memory import size_text
 from sweep.results.netcdf import PartsStore
 from sweep.results.store import Stage, Store, flush
 from sweep.results.zarr_store import ZarrStore
+from sweep.room import size_text
 
 _DRAFT = "draft"
 _MARK = "alphasweep.txt"  # shows that a work folder is ours to delete

@@ -92,6 +92,8 @@ class Perturbed:
         self.numbers = np.flatnonzero(chosen >= 0)  # the coefficient of each dimension
         self.dimensions = len(self.numbers)
         self._axes = [np.flatnonzero(chosen[self.numbers] == i) for i in range(len(perturbations))]
+        uniform = np.array([each.distribution == "uniform" for each in perturbations], bool)
+        self.bounded = uniform[chosen[self.numbers]]  # (dimension,)
         self._middle = np.zeros((len(chosen), 1))
         if any(perturbation.of != "both" for perturbation in perturbations):
             numbers = [coefficient.number for coefficient in problem.coefficients]

@@ -63,7 +63,7 @@ def execute(
     scheduler: str | None,
     progress: Progress,
 ) -> Report:
-    threads = count_workers(workers)
+    threads = checks.workers(workers)
     plan = Plan(study, backend)
     with ExitStack() as stack:
         stack.enter_context(progress.compiling_notice())
@@ -92,12 +92,6 @@ def execute(
                 lps, by_highs = lps + solved, by_highs + handed
                 bar.update(layout.cells(len(layout.samples_of(chunk))))
         return Report(sink.finish(), lps, by_highs)
-
-
-def count_workers(workers: int | None) -> int:
-    return (
-        joblib.cpu_count() if workers in (None, -1) else checks.whole(workers, "workers", 1, 4096)
-    )
 
 
 def _header(plan: Plan) -> Header:

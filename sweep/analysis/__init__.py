@@ -1,0 +1,1 @@
+"""Questions about a study that take further solving."""

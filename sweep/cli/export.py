@@ -1,0 +1,28 @@
+"""sweep export"""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from sweep.cli import DONE, say
+from sweep.cli.files import replacing
+from sweep.errors import at
+from sweep.results.loading import load
+from sweep.results.tidy import write_cells
+
+
+def command(arguments: Namespace) -> int:
+    ds = load(arguments.result)
+    if arguments.csv is None:
+        from sweep.analysis.stored import sample_study, study_of  # slow to import
+        from sweep.study.writing import study_text
+
+        with at(arguments.result):
+            print(study_text(sample_study(study_of(ds), arguments.sample)), end="")
+    elif arguments.csv == "-":
+        write_cells(ds, sys.stdout)
+    else:
+        with replacing(Path(arguments.csv)) as draft, draft.open("w", encoding="utf-8") as file:
+            write_cells(ds, file)
+        say(f"wrote {arguments.csv}")
+    return DONE

@@ -1,0 +1,80 @@
+"""sweep run"""
+
+import time
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sweep.analysis.conflict import explain_infeasible
+from sweep.analysis.stored import sample_study
+from sweep.cli import DONE, NO_OPTIMUM, say
+from sweep.errors import at
+from sweep.results.formats import text_table
+from sweep.results.moments import Moments, moments, share
+from sweep.results.summary import method_index, quoted_answers
+from sweep.status import INFEASIBLE, Status
+from sweep.study.plan import choose_methods
+from sweep.study.progress import Progress
+from sweep.study.reading import read_study
+from sweep.study.runner import execute
+from sweep.study.study import Study
+
+
+def command(arguments: Namespace) -> int:
+    study = read_study(arguments.study).with_samples(arguments.samples)
+    with at(f"{arguments.study}: methods"):
+        choose_methods(study)
+    if study.samples > 1 and study.problem is study.outline and not study.perturb:
+        say("the study has no [perturb] table, so all its samples are the same")
+    path, start = Path(arguments.output or f"{study.name}.nc"), time.perf_counter()
+    ds, lps, by_highs = execute(
+        study,
+        arguments.workers,
+        arguments.backend,
+        path,
+        arguments.overwrite,
+        arguments.scheduler,
+        Progress(shown=True),
+    )
+    seconds, found = time.perf_counter() - start, moments(ds)
+    print(text_table(_by_method(ds, found)), end="\n\n")
+    if "quote" in ds.dims:
+        print(text_table(quoted_answers(ds)), end="\n\n")
+    counts = found.statuses.sum(axis=(1, 2))
+    print(
+        "cells:  ", ", ".join(f"{n:,} {s.label}" for s, n in zip(Status, counts, strict=True) if n)
+    )
+    if lps:
+        print(
+            f"LPs:     {lps:,} in {seconds:.1f} s; {by_highs:,} ({by_highs / lps:.3%}) went to HiGHS"
+        )
+    print(f"dataset: {path}")
+    if not arguments.no_plot:
+        from sweep.cli.plot import save  # matplotlib is slow to import
+        from sweep.plots.epsilon import plot_epsilon
+
+        save(plot_epsilon(ds), path.with_suffix(".png"))
+        print(f"plot:    {path.with_suffix('.png')}")
+    _explain_infeasible(study, ds)
+    return DONE if found.optimal.any() else NO_OPTIMUM
+
+
+def _by_method(ds: xr.Dataset, found: Moments) -> pd.DataFrame:
+    optimal = found.optimal.sum(axis=1)
+    columns = {
+        "optimal": optimal,
+        "mean ε": share(found.total.sum(axis=1), optimal),
+        "max ε": np.fmax.reduce(found.largest, axis=1),
+        "share with ε = 0": 1 - share(found.positive.sum(axis=1), optimal),
+    }
+    return pd.DataFrame(columns, method_index(ds))
+
+
+def _explain_infeasible(study: Study, ds: xr.Dataset) -> None:
+    empty = ds["alpha"].values[(ds["status"].isel(sample=0).values == INFEASIBLE).all(axis=0)]
+    if len(empty):
+        reason = explain_infeasible(sample_study(study, 0).outline, float(empty.max()))
+        say(f"Sample 0 is infeasible at {len(empty)} of {ds.sizes['alpha']} levels. {reason}")

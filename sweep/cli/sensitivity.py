@@ -1,0 +1,38 @@
+"""sweep sensitivity"""
+
+from argparse import Namespace
+
+import numpy as np
+
+from sweep import checks
+from sweep.analysis.sensitivity import importance, sensitivity, tornado
+from sweep.cli import DONE
+from sweep.cli.files import deliver
+from sweep.results.formats import text_table
+from sweep.study.progress import Progress
+
+
+def command(arguments: Namespace) -> int:
+    top = checks.whole(arguments.top, "--top", 1, 10**9)
+    levels = {"alpha": arguments.alpha} if arguments.alpha else {}
+    shared = {"method": arguments.method, "workers": arguments.workers, **levels}
+    with Progress(shown=True).compiling_notice():
+        if arguments.tornado:
+            found = tornado(arguments.study, **shared)
+        else:
+            found = sensitivity(arguments.study, samples=arguments.samples, **shared)
+
+    parts = []
+    for level, output in np.ndindex(found.sizes["alpha"], found.sizes["output"]):
+        one = found.isel(output=output, alpha=level)
+        name = f"ε of {found.attrs['method']}" if output == 0 else one["output"].item()
+        size, lines = importance(one).values, [f"{name} at α = {one['alpha'].item():g}"]
+        if note := one["note"].item():
+            lines[0] += f": {note}" + ("" if (size > 0).any() else ", so there is nothing to rank")
+        if (size > 0).any():
+            ranked = one.isel(coefficient=np.argsort(-size, kind="stable")[:top])
+            lines.append(text_table(ranked.drop_vars(["output", "alpha", "note"]).to_dataframe()))
+        parts.append("\n".join(lines))
+    table = found.to_dataframe(["output", "alpha", "coefficient"])
+    deliver(arguments, {"tornado" if arguments.tornado else "sobol": table}, "\n\n".join(parts))
+    return DONE

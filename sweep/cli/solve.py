@@ -1,0 +1,58 @@
+"""sweep solve"""
+
+from argparse import Namespace
+from dataclasses import asdict
+
+import pandas as pd
+
+from sweep.analysis.conflict import explain_infeasible
+from sweep.analysis.stored import sample_study
+from sweep.cli import DONE, NO_OPTIMUM, say
+from sweep.results.formats import strict_json, text_table
+from sweep.study.progress import Progress
+from sweep.study.reading import read_study
+from sweep.study.single import Answer, solve
+
+_MEANINGS = {
+    "infeasible": "no plan satisfies the constraints, or the method's own",
+    "unbounded": "a criterion, or a worst value that this method needs, has no bound",
+    "not_attained": "the best value is approached as x grows, and no plan reaches it",
+    "bad_denominator": "the denominator's cut holds zero somewhere in the region",
+    "failed": "no answer could be certified",
+}
+
+
+def command(arguments: Namespace) -> int:
+    study = read_study(arguments.study)
+    with Progress(shown=True).compiling_notice():
+        answer = solve(study, arguments.alpha, arguments.method, backend=arguments.backend)
+    if arguments.json:
+        fields = asdict(answer)
+        if arguments.method != "borza":
+            del fields["beta"]
+        print(strict_json(fields))
+    else:
+        print(f"{arguments.method} at α = {arguments.alpha:g}: {_describe(answer)}")
+    if answer.status == "infeasible" and answer.best is None:
+        say(explain_infeasible(sample_study(study, 0).outline, arguments.alpha))
+    return DONE if answer.status == "optimal" else NO_OPTIMUM
+
+
+def _describe(answer: Answer) -> str:
+    if answer.x is None:
+        return f"{answer.status} ({_MEANINGS[answer.status]})"
+    criteria = {"value": answer.value, "best": answer.best, "worst": answer.worst}
+    plans = {"x": answer.x}
+    verdict = {True: "efficient", False: "dominated", None: "not known to be efficient"}
+    facts = f"ε = {answer.epsilon:.7g}" + (
+        "" if answer.beta is None else f", β = {answer.beta:.7g}"
+    )
+    facts += f"; the point is {verdict[answer.efficient]} (ranking: {answer.ranking})"
+    if answer.dominated_by:
+        criteria["dominating value"] = answer.dominated_by.value
+        plans["dominating x"] = answer.dominated_by.x
+    tables = [
+        pd.DataFrame(criteria, pd.Index(answer.criteria, name="criterion")),
+        pd.DataFrame(plans).rename_axis("variable"),
+    ]
+    return "\n\n".join([f"optimal\n{facts}", *(text_table(table, digits=7) for table in tables)])

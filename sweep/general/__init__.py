@@ -1,0 +1,1 @@
+"""Sweeps of any cvxpy problem, with nothing fuzzy in them."""
