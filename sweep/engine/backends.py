@@ -1,6 +1,7 @@
 """The back ends. Each decides the cells of a batch that are NOT_RUN, with a certificate or FAILED,
 and returns how many of them went to HiGHS."""
 
+import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,23 +15,36 @@ from sweep.engine.kernel.loop import Workspace, solve_batch
 from sweep.engine.reference import solve_with_cvxpy
 from sweep.status import FAILED, NOT_RUN
 
-# The kernel pivots on a dense tableau. Up to the first size that wins on any LP; up to the second
-# it wins unless the LP is sparse.
-_SMALL, _LARGE, _DENSE = 40_000, 4_000_000, 0.1
+# The kernel pivots on a dense tableau, and factors a block no larger than the LP's shorter side.
+# It wins where that side is short, or the LP is dense anyway. HiGHS takes the rest.
+_SHORT_SIDE, _DENSE, _LARGEST_TABLEAU = 200, 0.1, 4_000_000
 
-
-def suits_kernel(m: int, n: int, entries: int) -> bool:
-    return m * n <= _SMALL or (m * n <= _LARGE and entries >= _DENSE * m * n)
+_KEPT, _KEPT_TABLEAU = 16, 50_000  # workspaces for each thread, and the largest worth keeping
+_thread = threading.local()
 
 
 def _native(lp: Batch, out: Answers) -> int:
-    if not suits_kernel(lp.m, lp.n, len(lp.column)):
+    sparse = min(lp.m, lp.n) > _SHORT_SIDE and len(lp.column) < _DENSE * lp.m * lp.n
+    if sparse or lp.m * lp.n > _LARGEST_TABLEAU:
         return _highs(lp, out)
-    solve_batch(lp, Workspace.allocate(lp), out)
+    solve_batch(lp, _workspace(lp), out)
     failed = np.flatnonzero(out.status == FAILED).tolist()
     for cell in failed:
         solve_cells(lp, [cell], Highs(), out)
     return len(failed)
+
+
+def _workspace(lp: Batch) -> Workspace:
+    """Making one holds the GIL for as long as hundreds of small LPs take, so threads keep theirs."""
+    if lp.m * lp.n > _KEPT_TABLEAU:
+        return Workspace.allocate(lp)
+    kept = vars(_thread).setdefault("workspaces", {})
+    shape = (lp.m, lp.n, lp.objectives, len(lp.column))
+    if shape not in kept:
+        if len(kept) == _KEPT:
+            kept.clear()
+        kept[shape] = Workspace.allocate(lp)
+    return kept[shape]
 
 
 def _highs(lp: Batch, out: Answers) -> int:
@@ -56,7 +70,3 @@ BACKENDS = {
     "highs": Backend(_highs, public=False, most_cells=512),
     "cvxpy": Backend(_cvxpy, public=True, most_cells=32),
 }
-
-
-def kernel_is_loaded() -> bool:
-    return bool(solve_batch.signatures)  # type: ignore[attr-defined]

@@ -1,8 +1,10 @@
 """An affine map, rearranged into the kernel's kind of LP."""
 
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,15 +30,16 @@ class Form:
     pattern: Batch
     source: Ints  # (entry,): a parameter's index; -2 for the row of ones; -1 for `sums`
     source_row: Ints  # (entry,)
-    sums: sp.csr_array  # the weights of the entries that are not a multiple of one number
+    sums: dict[int, sp.csr_array]  # by array, the weights of the entries that have several terms
     outputs: sp.csr_array  # (the variables' numbers, n)
     duals: sp.csr_array  # (the constraints' numbers, variable)
 
     def bind(self, values: Sequence[Floats]) -> tuple[Batch, list[Floats]]:
         """The batch for values (number, cell), and the arrays that must outlive it."""
         ones = np.ones((1, values[0].shape[1]))
-        sums = self.sums @ np.concatenate([*values, ones]) if self.sums.shape[0] else ones
-        arrays = [*values, ones, np.ascontiguousarray(sums)]
+        arrays = [*values, ones]
+        parts = [weights @ arrays[source] for source, weights in self.sums.items()]
+        arrays.append(np.ascontiguousarray(reduce(operator.iadd, parts)) if parts else ones)
         start, stride = np.array([(a.ctypes.data, a.strides[0]) for a in arrays]).T
         address = start[self.source] + stride[self.source] * self.source_row
         return self.pattern._replace(cells=ones.size, address=address), arrays
@@ -122,14 +125,16 @@ def _settling(columns: Ints, slopes: Floats, numbers: int) -> tuple[Ints, sp.csr
 
 def _sources(
     weights: sp.csr_array, sizes: Sequence[int]
-) -> tuple[Floats, Ints, Ints, sp.csr_array]:
+) -> tuple[Floats, Ints, Ints, dict[int, sp.csr_array]]:
     """Each entry as a factor times one row of one array; and the weights of those that are sums."""
     first, summed = weights.indptr[:-1], np.diff(weights.indptr) > 1
     starts = np.cumsum([0, *sizes])
     source = np.searchsorted(starts, weights.indices[first], side="right") - 1
     row = np.where(summed, np.cumsum(summed) - 1, weights.indices[first] - starts[source])
     source = np.where(summed, -1, np.where(source == len(sizes), -2, source))
-    return np.where(summed, 1.0, weights.data[first]), source, row, weights[summed]
+    parts = enumerate(weights[summed][:, a:b] for a, b in pairwise([*starts, starts[-1] + 1]))
+    sums = {index: part for index, part in parts if part.nnz}
+    return np.where(summed, 1.0, weights.data[first]), source, row, sums
 
 
 def _index(

@@ -175,6 +175,8 @@ class _Table:
                         raise SweepError(f"there is one {label}, with one constant and no relation")
                     functions[label] = terms + constant + rhs
                 elif (relation := _relation(written)) and "rhs" in special:
+                    if not rhs:
+                        raise SweepError("the right side is empty; write 0 if that is meant")
                     rows.append(
                         Constraint.of(_at(row, self.margin), terms + constant, relation, rhs)
                     )
@@ -211,6 +213,8 @@ class _Table:
             )
         if re.fullmatch(r"\(\s*[\d.,]+\s*\)", text) and text.count(",") < 2:
             raise SweepError(f"{cell} could be an accountant's negative number; use a minus sign")
+        if text.startswith("="):
+            raise SweepError("this formula has no stored value; open the sheet and save it again")
         if re.search(r"\d\s*[-+]\s*\d|/.*/", text):
             raise SweepError(f"{shorten(cell)} is not a number; for a range, write [a, b]")
         if re.fullmatch(r"[-+]?\d*,\d+([eE][-+]?\d+)?", text):

@@ -19,7 +19,11 @@ from sweep.study.samples import Samples
 from sweep.study.study import Study
 
 # Numbers in a chunk: enough to hide Python's share, and few enough to stay in the CPU's cache.
-_CHUNK_NUMBERS = 2_000_000
+_CHUNK_NUMBERS = 3_500_000
+
+# glibc hands freed memory back to the system, to fault it in again for the next chunk, unless it
+# has seen a block this large freed. The block is never touched, so it costs nothing.
+np.empty(32_000_000, np.uint8)
 
 
 class Solved(NamedTuple):

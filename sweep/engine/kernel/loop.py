@@ -58,6 +58,8 @@ def solve_batch(lp: Batch, w: Workspace, out: Answers) -> int:
     """Decide every cell that is NOT_RUN, as FAILED if need be. Returns how many needed pivots."""
     pivoted, credit = 0, _MOST
     tried = 0  # the latest basis has been tried on every open cell before this one
+    for place in range(_RECALLED):  # the workspace may have served another batch
+        w.recent.size[place] = 0
     for cell in range(lp.cells):
         if out.status[cell] != NOT_RUN:
             continue

@@ -42,7 +42,8 @@ def _reach_feasibility(lp: Batch, t: Tableau, shift: float) -> int:
     """The dual simplex, on the first objective with its wrong-signed costs raised to zero."""
     spare = lp.m + lp.objectives
     for j in range(lp.n):
-        t.table[spare, j] = max(t.table[lp.m, j], 0.0) + shift * _jitter(j)
+        cost = max(t.table[lp.m, j], 0.0) + shift * _jitter(j)
+        t.table[spare, j] = 0.0 if lp.kind[t.nonbasic[j]] == FREE else cost
     for _ in range(_limit(lp)):
         row = _leaving_row(lp, t)
         if row < 0:

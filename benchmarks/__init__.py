@@ -1,0 +1,1 @@
+"""Speed, memory and the studies of results/. `python -m benchmarks` remakes all of it."""

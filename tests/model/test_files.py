@@ -1,0 +1,140 @@
+import gzip
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+import scipy.sparse as sp
+
+import sweep
+from tests.support import DATA, NETLIB, needs_data
+
+CLEAN = sweep.Problem.parse(
+    "(1, 2.5, 3) x1 + 4 x2 + 1", "x2 + 2", ["a: 1.5 x1 + x2 <= (4, 5, 6)", "b: x1 >= 1"]
+)
+TABLES = {
+    "plain": ',x1,x2,relation,rhs\nnumerator,"(1, 2.5, 3)",4,,1\ndenominator,,1,,2\n'
+    'a,1.5,1,<=,"(4, 5, 6)"\nb,1,0,>=,1',
+    "unquoted": "row,x1,x2,constant,sense,rhs\nnumerator,(1, 2.5, 3),4,1\ndenominator,,1,2\n"
+    "a,1.5,1,,<=,(4,5,6)\nb,1,,,>=,1",
+    "continental": 'Plan für 2027;;;;\r\n;;;;\r\n;x₁;x_2;;RHS\r\nNumerator;"(1; 2,5; 3)";4;;1\r\n\r\n'
+    'Denominator;–;1;;2\r\na;1,5;1;≤;"(4; 5; 6)"\r\nb; 1 ;;≥;1\r\n;;;;',
+    "three columns": "\tx1_low\tx1_mid\tx1_high\tx2\trelation\trhs\t\t\nnumerator\t1\t2.5\t3\t4\t\t\t1\n"
+    "denominator\t\t\t\t1\t\t2\t2\t2\na\t\t1.5\t\t1\t<=\t4\t5\t6\nb\t1\t1\t1\t\t>=\t\t1",
+    "two header rows": ",x1,,,x2,,rhs,,\n,u,m,l,,,l,m,u\nnumerator,3,2.5,1,4,,,1\n"
+    "denominator,,,,1,,,2\na,,1.5,,1,<=,4,5,6\nb,,1,,,>=,,1",
+}
+LP = "Maximize\n obj: 3 x + 2 y\nSubject To\n cap: x + y <= 4\n mix: x - y >= -2\nBounds\n x <= 3\n"
+
+
+def read(name, content=None, keys=""):
+    Path("data").mkdir(exist_ok=True)
+    if content is not None:
+        Path("data", name).write_bytes(content.encode() if isinstance(content, str) else content)
+    Path("data/study.toml").write_text(f"[problem]\nfile = '{name}'\n{keys}")
+    return sweep.read_study("data/study.toml").problem
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("kind", TABLES)
+def test_an_ordinary_table_gives_the_clean_problem(kind, encoding):
+    assert read("plan.csv", TABLES[kind].encode(encoding)) == CLEAN
+
+
+def workbook(*rows):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes, on a sheet of their own"])
+    sheet = book.create_sheet("plan")
+    for row in [["A title"], [], [None, None, "x1", "x2", "relation", "rhs"], *rows]:
+        sheet.append(row)
+    Path("data").mkdir()
+    book.save("data/plan.xlsx")
+    return read("plan.xlsx")
+
+
+def test_a_workbook_gives_the_clean_problem():
+    assert workbook(
+        [None, "numerator", "(1; 2,5; 3)", 4, None, 1],
+        [None, "denominator", None, 1, None, 2],
+        [None, "a", 1.5, 1, "<=", "(4, 5, 6)"],
+        [None, "b", 1, None, ">=", 1],
+    ) == CLEAN
+
+
+def test_a_formula_that_was_never_computed_is_not_an_empty_cell():
+    with pytest.raises(sweep.SweepError, match=r"row 4: column C .*no stored value"):
+        workbook([None, "numerator", "=1+2", 4])
+
+
+@pytest.mark.parametrize(
+    ("rows", "reason"),
+    [
+        ("numerator;1.234;2", "row 2: column B.*decimal or thousands"),
+        ("numerator;1,234;2", "decimal or thousands"),
+        ("numerator;(3, 2, 1);2", "rising order"),
+        ("numerator;n/a;2", "'n/a' is not a number"),
+        ("numerator;1-3;2", "for a range"),
+        ("numerator;(5);2", "accountant"),
+        ("numerator;1;2\ndenominater;1;1", "row 3: 'denominater' is not"),
+        ("numerator;1;2\na;1;1;<=;", "row 3.*right side"),
+        ("numerator;1;2\nnumerator;1;2", "one numerator"),
+        ("profit;1;2", "no row has `numerator`"),
+    ],
+)
+def test_a_doubtful_table_is_refused_at_its_place(rows, reason):
+    with pytest.raises(sweep.SweepError, match=f"plan.csv.*{reason}"):
+        read("plan.csv", f";x1;x2;relation;rhs\n{rows}")
+
+
+def test_the_study_can_say_which_mark_is_decimal():
+    assert read("plan.csv", ";x\nnumerator;1,234", 'decimal = ","') == sweep.Problem.parse(
+        "1.234 x"
+    )
+
+
+@pytest.mark.parametrize("name", ["plan.lp", "plan.lp.gz"])
+def test_an_lp_file_takes_a_denominator_and_a_spread(name):
+    data = (LP + "End").encode("utf-16")
+    problem = read(
+        name, gzip.compress(data) if "gz" in name else data, 'denominator = "y + 1"\nspread = 0.5'
+    )
+    assert problem == sweep.Problem.parse(
+        "(1.5, 3, 4.5) x + (1, 2, 3) y",
+        "(0.5, 1, 1.5) y + (0.5, 1, 1.5)",
+        ["cap: x + y <= 4", "mix: x - y >= -2"],
+        bounds={"x": [0, 3]},
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "reason"),
+    [
+        ("a.lp", LP + "General\n y\nEnd", "integer.*'y'"),
+        ("a.lp", LP.replace("3 x", "3,5 x") + "End", "line 2.*comma"),
+        ("a.lp", "not a model", "HiGHS cannot read"),
+        ("a.mps", "NAME\nROWS\n N z\nCOLUMNS\n x z 1 nowhere 2\nENDATA", "nowhere"),
+        ("a.xlsx", "text", "not a readable xlsx"),
+    ],
+)
+def test_a_file_that_would_be_misread_is_refused(name, text, reason):
+    with pytest.raises(sweep.SweepError, match=reason):
+        read(name, text)
+
+
+@needs_data
+@pytest.mark.parametrize("name", NETLIB)
+def test_netlib_files_reach_their_known_minima(name):
+    answer = sweep.solve(
+        read(str(DATA / "netlib" / f"{name}.mps"), keys="spread = 0.05"), 1, "exact"
+    )
+    assert answer.value == pytest.approx([NETLIB[name]] * 2, rel=1e-9)
+
+
+def test_arrays_dense_or_sparse_give_the_same_problem():
+    for matrix in ([[1.5, 1], [1, 0]], sp.csr_array(np.array([[1.5, 1], [1, 0]]))):
+        problem = sweep.Problem.from_arrays(
+            [(1, 2.5, 3), 4, 1], [0, 1, 2], matrix, [(4, 5, 6), 1], relations=["<=", ">="]
+        )
+        assert [c[1:] for c in problem.coefficients] == [c[1:] for c in CLEAN.coefficients]
+    with pytest.raises(sweep.SweepError, match=r"matrix\[0\]\[1\]: \(3, 2, 1\) is not in rising"):
+        sweep.Problem.from_arrays([1, 1], None, [[1, (3, 2, 1)]], [1])
