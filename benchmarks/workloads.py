@@ -22,14 +22,19 @@ def dense(n, m):
     return Samples(sweep.Study(sweep.Family("dense", (n, m)))).problem(0)
 
 
-def sparse(n, m, per_column=5):
-    """Like a dense one, but each variable stands in only a few rows."""
+def sparse(n, m, fixed_cost=0.0, per_column=5):
+    """Like a dense one, but each variable stands in only a few rows.
+
+    A few variables then make the optimum. With a large fixed cost, hundreds do.
+    """
     random = np.random.default_rng(1)
     rows = np.concatenate([random.choice(m, per_column, replace=False) for _ in range(n)])
     places = (rows, np.repeat(np.arange(n), per_column))
     matrix = sp.csr_array((random.uniform(1, 10, len(rows)), places), shape=(m, n))
+    numerator, denominator = random.uniform(1, 10, (2, n + 1))
+    denominator[-1] += fixed_cost
     outline = sweep.Problem.from_arrays(
-        *random.uniform(1, 10, (2, n + 1)), matrix, random.uniform(5 * n, 10 * n, m)
+        numerator, denominator, matrix, random.uniform(5 * n, 10 * n, m)
     )
     sides = random.uniform(0, 0.3, (len(outline.coefficients), 2))
     return outline.with_numbers(
@@ -59,7 +64,10 @@ def workloads():
             (80, 6, 40),
             (10, 300),
         ),
-        Workload("sparse 2,000 × 1,000", borza(sparse(2000, 1000), 4), (4, 1, 0.05), (0.9, 1)),
+        Workload("sparse 2,000 × 1,000", borza(sparse(2000, 1000), 30), (6, 1, 0.05), (0.9, 1)),
+        Workload(
+            "the same, large bases", borza(sparse(2000, 1000, 1e6), 6), (6, 0.5, 0.05), (0.9, 1)
+        ),
         Workload("12 × 7, ±50%", borza(dense(12, 7), 10_000, 0.5), (80, 6, 40), ahead),
         Workload("50 × 30, ±50%", borza(dense(50, 30), 1000, 0.5), (20, 3, 3), ahead),
         Workload(

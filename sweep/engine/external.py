@@ -1,6 +1,5 @@
-"""Drive another LP solver, one cell at a time: scale for it, break ties, and certify its answers."""
+"""Drive another LP solver, cell by cell: scale for it, break ties, and certify its answers."""
 
-from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -34,49 +33,48 @@ class Adapter(Protocol):
 _ATTEMPTS = 3
 
 
-def solve_cells(lp: Batch, cells: Iterable[int], adapter: Adapter, out: Answers) -> None:
-    scale, candidate = Scale.allocate(lp), Candidate.allocate(lp)
-    for count, cell in enumerate(cells):
-        for attempt in range(_ATTEMPTS):
-            if attempt or not count:
-                rescale(lp, cell, scale)
-            out.status[cell] = _Cell(lp, cell, scale, candidate, adapter, attempt).solve(out)
+class External:
+    """Solves cells of one batch through an adapter."""
+
+    def __init__(self, lp: Batch, adapter: Adapter) -> None:
+        self.lp, self.adapter = lp, adapter
+        self.scale, self.candidate = Scale.allocate(lp), Candidate.allocate(lp)
+        self._scaled = False
+        self._entries = np.empty(len(lp.column))
+        self._linear = np.flatnonzero(lp.column[: lp.row_start[lp.m]] < lp.n)
+        starts = np.searchsorted(self._linear, lp.row_start[: lp.m + 1])
+        places = lp.column[self._linear].astype(np.int32), starts.astype(np.int32)
+        self._matrix = sp.csr_array((np.zeros(len(self._linear)), *places), shape=(lp.m, lp.n))
+        self._constants = np.zeros(lp.m)
+
+    def solve(self, cell: int, out: Answers, hot: bool = True) -> None:
+        for attempt in range(0 if hot else 1, _ATTEMPTS):
+            if attempt or not self._scaled:
+                rescale(self.lp, cell, self.scale)
+                self._scaled = True
+            out.status[cell] = self._attempt(cell, attempt, out) if self._load(cell) else FAILED
             if out.status[cell] != FAILED:
-                break
+                return
 
+    def _load(self, cell: int) -> bool:
+        """Returns whether all the cell's data is finite."""
+        lp, last = self.lp, slice(self.lp.column_start[self.lp.n], None)
+        scaled_entries(lp, cell, self.scale, self._entries)
+        self._entries.take(self._linear, out=self._matrix.data, mode="clip")
+        self._constants[lp.column_row[last]] = self._entries[lp.column_entry[last]]
+        return bool(np.isfinite(self._entries).all())
 
-class _Cell:
-    """One attempt at one LP."""
-
-    def __init__(
-        self, lp: Batch, cell: int, scale: Scale, c: Candidate, adapter: Adapter, attempt: int
-    ) -> None:
-        self.lp, self.cell, self.scale, self.candidate = lp, cell, scale, c
-        self.adapter, self.attempt = adapter, attempt
-        self.entries = np.empty(len(lp.column))
-        scaled_entries(lp, cell, scale, self.entries)
-        end = lp.row_start[lp.m]
-        linear = lp.column[:end] < lp.n
-        starts = np.concatenate([[0], np.cumsum(linear)])[lp.row_start[: lp.m + 1]]
-        stored = (self.entries[:end][linear], lp.column[:end][linear].astype(np.int32), starts)
-        self.matrix = sp.csr_array(stored, shape=(lp.m, lp.n))
-        self.constants = np.zeros(lp.m)
-        last = slice(lp.column_start[lp.n], None)
-        self.constants[lp.column_row[last]] = self.entries[lp.column_entry[last]]
-
-    def solve(self, out: Answers) -> int:
+    def _attempt(self, cell: int, attempt: int, out: Answers) -> int:
         """Take the objectives in turn, each on the optimal face of those before it."""
-        lp, cell, c = self.lp, self.cell, self.candidate
-        if not np.isfinite(self.entries).all():
-            return FAILED
+        lp, c = self.lp, self.candidate
         lane = max(0, cell + WIDTH - lp.cells)
         for objective in range(lp.objectives):
-            plain = PlainLP(self._cost(objective), self.matrix, self.constants, lp.kind)
-            found = self.adapter(plain, self.attempt)
+            plain = PlainLP(self._cost(objective), self._matrix, self._constants, lp.kind)
+            found = self.adapter(plain, attempt)
             if found is None or not is_optimal(lp, cell, objective, *found, self.scale, c):
                 if objective == lp.objectives - 1:
                     break
-                return self._prove_no_optimum(lp, objective, plain) if found is None else FAILED
+                return FAILED if found else self._disprove(lp, cell, objective, plain, attempt)
             out.x[:, cell] = c.primal[: lp.n, lane]
             pinned = (c.pinned >> lane & 1).astype(bool)
             # The duals that are not zero belong to independent variables: n of them fix a point.
@@ -95,20 +93,20 @@ class _Cell:
         lp = self.lp
         stored = slice(*lp.row_start[lp.m + objective :][:2])
         cost = np.zeros(lp.n + 1)
-        cost[lp.column[stored]] = self.entries[stored]
+        cost[lp.column[stored]] = self._entries[stored]
         return cost[:-1]
 
-    def _prove_no_optimum(self, lp: Batch, objective: int, plain: PlainLP) -> int:
+    def _disprove(self, lp: Batch, cell: int, objective: int, plain: PlainLP, attempt: int) -> int:
         """Rays come from LPs of their own, which any solver can answer in the same way."""
-        attempt, checks = max(self.attempt, 1), (self.scale, self.candidate)
+        attempt, checks = max(attempt, 1), (self.scale, self.candidate)
         point = self.adapter(plain._replace(cost=np.zeros(lp.n)), attempt)
         if point is None:
             ray = self.adapter(_best_ray(_dual(plain)), attempt)
-            if objective == 0 and ray and is_infeasible(lp, self.cell, ray[0], *checks):
+            if objective == 0 and ray and is_infeasible(lp, cell, ray[0], *checks):
                 return INFEASIBLE
         else:
             ray = self.adapter(_best_ray(plain), attempt)
-            if ray and is_unbounded(lp, self.cell, objective, point[0], ray[0], *checks):
+            if ray and is_unbounded(lp, cell, objective, point[0], ray[0], *checks):
                 return UNBOUNDED
         return FAILED
 

@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from sweep.arrays import Floats
+from sweep.arrays import Floats, Ints
 from sweep.engine.external import PlainLP
 from sweep.engine.kernel.batch import FIXED, FREE
 from sweep.tolerances import HIGHS_FEASIBLE
@@ -68,7 +68,13 @@ class Highs:
         if attempt == 0:
             self._basis = highs.getBasis()
         solution = highs.getSolution()
-        return np.array(solution.col_value), np.array(solution.row_dual)
+        return np.fromiter(solution.col_value, float, n), np.fromiter(solution.row_dual, float, m)
+
+    def basic_variables(self) -> Ints:
+        """Of the last LP: column j as j, and row i as −1 − i."""
+        highs = self._highs
+        factored = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and highs.getNumNz()
+        return highs.getBasicVariables()[1] if factored else np.empty(0, np.int64)
 
     def _set(self, options: dict) -> None:
         for name, value in options.items():

@@ -60,7 +60,9 @@ def test_the_tidy_table_holds_every_cell_to_the_last_digit(cli):
     rows = list(csv.DictReader(Path("cells.csv").read_text().splitlines()))
     assert (len(rows), {row["status"] for row in rows}) == (4 * 4 * 21, {"optimal"})
     for row in rows:
-        cell = ds.sel(method_name=row["method"], sample=int(row["sample"]), alpha=float(row["alpha"]))
+        cell = ds.sel(
+            method_name=row["method"], sample=int(row["sample"]), alpha=float(row["alpha"])
+        )
         assert [float(row["x[x1]"]), float(row["x[x2]"])] == cell["x"].values.tolist()
 
 

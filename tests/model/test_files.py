@@ -53,12 +53,15 @@ def workbook(*rows):
 
 
 def test_a_workbook_gives_the_clean_problem():
-    assert workbook(
-        [None, "numerator", "(1; 2,5; 3)", 4, None, 1],
-        [None, "denominator", None, 1, None, 2],
-        [None, "a", 1.5, 1, "<=", "(4, 5, 6)"],
-        [None, "b", 1, None, ">=", 1],
-    ) == CLEAN
+    assert (
+        workbook(
+            [None, "numerator", "(1; 2,5; 3)", 4, None, 1],
+            [None, "denominator", None, 1, None, 2],
+            [None, "a", 1.5, 1, "<=", "(4, 5, 6)"],
+            [None, "b", 1, None, ">=", 1],
+        )
+        == CLEAN
+    )
 
 
 def test_a_formula_that_was_never_computed_is_not_an_empty_cell():

@@ -10,7 +10,7 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats, Ints, Statuses
 from sweep.engine.kernel import lanes
-from sweep.engine.kernel.batch import Batch, entry
+from sweep.engine.kernel.batch import Batch, entry, window_of
 from sweep.engine.kernel.certificate import (
     Candidate,
     check_dual,
@@ -35,8 +35,8 @@ from sweep.engine.kernel.lanes import (
     write,
 )
 from sweep.engine.kernel.scaling import Scale
-from sweep.jit import inline
-from sweep.status import OPTIMAL
+from sweep.jit import inline, routine
+from sweep.status import NOT_RUN, OPTIMAL
 from sweep.tolerances import CERTIFIED, REUSED
 
 
@@ -56,17 +56,14 @@ class Block(NamedTuple):
     place: Ints  # (variable,): its row or column in the block, or -1
 
     @classmethod
-    def allocate(cls, lp: Batch) -> "Block":
-        k = min(lp.m, lp.n)
+    def allocate(cls, lp: Batch, k: int) -> "Block":
         return cls(lanes.zeros(k * (k + 1)), lanes.zeros(k), np.full(lp.n + lp.m, -1))
 
 
-@inline
+@routine
 def try_basis(
     lp: Batch,
-    window: int,
-    lead: int,
-    wanted: Mask,
+    cell: int,
     k: int,
     borrowed: bool,
     noise: float,
@@ -74,11 +71,15 @@ def try_basis(
     block: Block,
     scale: Scale,
     out: Answers,
-) -> Mask:
-    """Answer the `wanted` lanes for which the basis is optimal, and return them.
+) -> bool:
+    """Answer the open cells near `cell` where the basis is optimal. Returns whether it is in `cell`.
 
-    Unless the basis is `borrowed`, the simplex has just found it for the lane `lead`.
+    Unless the basis is `borrowed`, the simplex has just found it for that cell.
     """
+    window, wanted = window_of(lp, cell), 0
+    for lane in range(WIDTH):
+        wanted |= (out.status[window + lane] == NOT_RUN) << lane
+    lead = cell - window
     own = 0 if borrowed else 1 << lead
     _gather(lp, window, k, c, block)
     _factor(lp, k, lead, c, block, scale)
@@ -87,7 +88,7 @@ def try_basis(
     tolerance = where(own, CERTIFIED, REUSED)
     good = wanted & check_primal(lp, window, c, k, 1.0, tolerance)
     if good == 0:
-        return 0
+        return False
     unpin(lp, c)
     value, tied, unique = splat(0.0), good, 0
     for objective in range(lp.objectives):
@@ -104,7 +105,7 @@ def try_basis(
         if tied == 0:
             break
     _record(window, good, unique, value, k, c, out)
-    return good
+    return good >> lead & 1 == 1
 
 
 @inline

@@ -7,13 +7,13 @@ import numpy as np
 from sweep.arrays import Ints
 from sweep.engine.kernel import simplex, tableau
 from sweep.engine.kernel.basis import Answers, Block, try_basis
-from sweep.engine.kernel.batch import Batch, Indices, window_of
+from sweep.engine.kernel.batch import Batch, Indices
 from sweep.engine.kernel.certificate import Candidate
 from sweep.engine.kernel.lanes import WIDTH
 from sweep.engine.kernel.scaling import Scale, rescale
 from sweep.engine.kernel.tableau import Tableau
 from sweep.engine.kernel.verdicts import is_infeasible, is_unbounded
-from sweep.jit import inline, kernel, routine
+from sweep.jit import inline, kernel
 from sweep.status import FAILED, INFEASIBLE, NOT_RUN, OPTIMAL, UNBOUNDED
 from sweep.tolerances import NOISE
 
@@ -46,7 +46,7 @@ class Workspace(NamedTuple):
     def allocate(cls, lp: Batch) -> "Workspace":
         return cls(
             Candidate.allocate(lp),
-            Block.allocate(lp),
+            Block.allocate(lp, min(lp.m, lp.n)),
             Scale.allocate(lp),
             Tableau.allocate(lp),
             Recent.allocate(lp),
@@ -67,7 +67,7 @@ def solve_batch(lp: Batch, w: Workspace, out: Answers) -> int:
             rescale(lp, cell, w.scale)
         for age in range(1 if cell < tried else 0, min(pivoted, _RECALLED) if credit > 0 else 1):
             k = _recall(w, age)
-            found = _try(lp, cell, k, True, NOISE[0], w, out)
+            found = try_basis(lp, cell, k, True, NOISE[0], w.candidate, w.block, w.scale, out)
             if age > 0:
                 credit = min(credit + (_HIT if found else _MISS), _MOST)
             if found:
@@ -84,6 +84,23 @@ def solve_batch(lp: Batch, w: Workspace, out: Answers) -> int:
     return pivoted
 
 
+@kernel
+def spread_basis(
+    lp: Batch, start: int, k: int, c: Candidate, block: Block, scale: Scale, out: Answers
+) -> bool:
+    """Answer the open cells from `start` on, for as long as the candidate's basis fits them.
+
+    Returns whether it fitted the first.
+    """
+    fitted = False
+    for cell in range(start, lp.cells):
+        if out.status[cell] == NOT_RUN:
+            if not try_basis(lp, cell, k, True, NOISE[0], c, block, scale, out):
+                break
+            fitted = True
+    return fitted
+
+
 @inline
 def _pivot(lp: Batch, cell: int, k: int, w: Workspace, out: Answers) -> bool:
     """Run the simplex from the candidate's basis. Returns whether its answer was certified."""
@@ -95,7 +112,7 @@ def _pivot(lp: Batch, cell: int, k: int, w: Workspace, out: Answers) -> bool:
     k = tableau.extract(lp, c, t)
     if status == OPTIMAL:
         for noise in NOISE:
-            if _try(lp, cell, k, False, noise, w, out):
+            if try_basis(lp, cell, k, False, noise, c, w.block, w.scale, out):
                 _remember(w, _RECALLED - 1, k)
                 return True
     elif (status == INFEASIBLE and is_infeasible(lp, cell, t.ray, w.scale, c)) or (
@@ -104,21 +121,6 @@ def _pivot(lp: Batch, cell: int, k: int, w: Workspace, out: Answers) -> bool:
         out.status[cell] = status
         return True
     return False
-
-
-@routine
-def _try(
-    lp: Batch, cell: int, k: int, borrowed: bool, noise: float, w: Workspace, out: Answers
-) -> bool:
-    """Try the candidate's basis on `cell` and the open cells near it. Returns whether it fits."""
-    window, wanted = window_of(lp, cell), 0
-    for lane in range(WIDTH):
-        wanted |= (out.status[window + lane] == NOT_RUN) << lane
-    lead = cell - window
-    good = try_basis(
-        lp, window, lead, wanted, k, borrowed, noise, w.candidate, w.block, w.scale, out
-    )
-    return good >> lead & 1 == 1
 
 
 @inline

@@ -1,7 +1,7 @@
 """Certificates for one cell, from a solver's vectors in scaled units."""
 
 from sweep.arrays import Floats
-from sweep.engine.kernel.batch import FREE, Batch, entry_in, window_of
+from sweep.engine.kernel.batch import FREE, Batch, Indices, entry_in, window_of
 from sweep.engine.kernel.certificate import (
     Candidate,
     check_dual,
@@ -76,10 +76,12 @@ def _is_feasible(
 ) -> bool:
     window = window_of(lp, cell)
     for j in range(lp.n):
-        c.columns[j] = j
         put(c.primal, j, splat(x[j] * scale.unit[j]))
-    clean_primal(lp, c, lp.n, scale, noise)
-    return check_primal(lp, window, c, lp.n, constant, splat(CERTIFIED)) >> (cell - window) & 1 == 1
+    count = _list_support(x, c.columns)
+    clean_primal(lp, c, count, scale, noise)
+    return (
+        check_primal(lp, window, c, count, constant, splat(CERTIFIED)) >> (cell - window) & 1 == 1
+    )
 
 
 @routine
@@ -89,9 +91,23 @@ def _is_dual_feasible(
     window = window_of(lp, cell)
     unit = scale.unit[lp.n + lp.m + max(objective, 0)]
     for i in range(lp.m):
-        c.rows[i] = i
         put(c.dual, lp.n + i, splat(y[i] * scale.weight[lp.n + i] * unit))
     unpin(lp, c)
-    clean_dual(lp, c, lp.m, scale, noise)
+    count = _list_support(y, c.rows)
+    clean_dual(lp, c, count, scale, noise)
     load_cost(lp, window, c, objective)
-    return check_dual(lp, window, c, lp.m, splat(CERTIFIED)) >> (cell - window) & 1 == 1
+    return check_dual(lp, window, c, count, splat(CERTIFIED)) >> (cell - window) & 1 == 1
+
+
+@routine
+def _list_support(vector: Floats, order: Indices) -> int:
+    """Fill `order` with all indices, those of non-zeros first. Returns how many they are."""
+    front, back = 0, len(order)
+    for index in range(len(order)):
+        if vector[index] != 0.0:
+            order[front] = index
+            front += 1
+        else:
+            back -= 1
+            order[back] = index
+    return front
