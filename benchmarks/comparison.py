@@ -19,7 +19,7 @@ def measure(kind, size, spread):
     """A row for each method. Its time is of a run with it alone, the extremes included."""
     study = sweep.read_study(kind)
     family = replace(study.problem, size=size, spread=spread)
-    study = replace(study, problem=family, samples=SAMPLES[kind][size])
+    study = replace(study, problem=family, samples=SAMPLES[kind][size], keep_x=False)
     ds = sweep.run(study)
     summary = sweep.summarise(ds)[
         ["optimal", "no_optimum", "mean", "relative_mean", "share_dominated"]
@@ -82,8 +82,9 @@ def findings(kind, rows):
         f"On {kind} problems the published methods rank, from the least mean ε: "
         f"{', '.join(f'`{name}`' for name in order.index)}. The least possible ε (`exact`) is "
         f"{means['mean']['exact'] / means['mean']['borza']:.0%} of `borza`'s, whose point is "
-        f"dominated in {means['share_dominated']['borza']:.1%} of cells. Of the {settings} settings, "
-        f"those where a method is better and worse than `borza` beyond chance: {'; '.join(verdicts)}."
+        f"dominated in {means['share_dominated']['borza']:.1%} of cells. Of the {settings} "
+        "settings, those where a method is better and worse than `borza` beyond chance: "
+        f"{'; '.join(verdicts)}."
     )
 
 
@@ -129,8 +130,9 @@ def main():
         "and `transportation` (sources × destinations), at 21 levels: "
         f"{rows['optimal'].sum():,} optimal cells, and {rows['no_optimum'].sum():,} others. Wins, "
         "ties and losses are against `borza`, and each size and spread counts once in a mean. "
-        "[comparison.csv](comparison.csv) has every setting, with its 95% interval. All but `borza`, "
-        "`mehra`, `stanojevic` and `exact` are [reconstructions](../docs/methods.md#provenance)."
+        "[comparison.csv](comparison.csv) has every setting, with its 95% interval. All but "
+        "`borza`, `mehra`, `stanojevic` and `exact` are "
+        "[reconstructions](../docs/methods.md#provenance)."
         f"\n\nTimes are on one core of: {machine('numba')}.",
         *sections,
         "## A check\n\nDense 20 × 10 problems at α = 0.3, with spreads up to 30%.",

@@ -15,7 +15,7 @@ from sweep.study.plan import Plan
 
 
 class Cut(NamedTuple):
-    """Cells first. The region is A z ≤ 0, with A's pattern in `region` and its values in `entries`."""
+    """Cells first. The region is A z ≤ 0: `region` is A's pattern, and `entries` its values."""
 
     region: sp.csr_array
     entries: np.ndarray

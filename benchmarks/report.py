@@ -57,7 +57,8 @@ def figure(value):
 
 def against(value, target, unit="×", at_most=False):
     met = value <= target if at_most else value >= target
-    return f"{figure(value)}{unit} ({'≤' if at_most else '≥'} {target:,g}{'' if met else ', **missed**'})"
+    goal = f"{'≤' if at_most else '≥'} {target:,g}{'' if met else ', **missed**'}"
+    return f"{figure(value)}{unit} ({goal})"
 
 
 def note(*words):

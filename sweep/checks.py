@@ -1,7 +1,9 @@
 """Checks of single arguments, whether they come from Python, a study file or a flag."""
 
 import math
+import sys
 from numbers import Integral, Real
+from typing import Any
 
 import joblib
 
@@ -20,11 +22,11 @@ def whole(value: object, what: str, least: int, most: int) -> int:
     return int(value)
 
 
-def real(value: object, what: str, least: float = -math.inf, most: float = math.inf) -> float:
+def real(value: Any, what: str, least: float = -math.inf, most: float = math.inf) -> float:
     """A finite number within the limits."""
     is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if is_number and abs(value) < 1e308 and least <= value <= most:  # type: ignore[arg-type, operator]
-        return float(value) + 0.0  # type: ignore[arg-type]
+    if is_number and abs(value) <= sys.float_info.max and least <= value <= most:
+        return float(value) + 0.0
     span = f" in {least:g}…{most:g}" if most < math.inf else f", {least:g} or more"
     span = span if least > -math.inf else ""
     raise SweepError(f"{what} must be a finite number{span}, not {shorten(repr(value))}")

@@ -20,16 +20,17 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
+_INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return cast(Function, numba.jit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.jit(**_INTERNAL)(function))
 
 
 def inline(function: Function) -> Function:
     """A `routine` so short or so hot that a call would show."""
-    compiled = numba.jit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    compiled = numba.jit(forceinline=True, **_INTERNAL)(function)
     return cast(Function, compiled)
 
 

@@ -17,5 +17,6 @@ def check_memory(needed: int, what: str, instead: str) -> None:
     free = psutil.virtual_memory().available
     if needed > free:
         raise SweepError(
-            f"{what} would take {size_text(needed)} of memory, and {size_text(free)} is free. {instead}"
+            f"{what} would take {size_text(needed)} of memory, and {size_text(free)} is free. "
+            + instead
         )

@@ -7,6 +7,8 @@ import numpy as np
 
 
 class Status(IntEnum):
+    """The values of a dataset's `status`. Only OPTIMAL comes with numbers."""
+
     NOT_RUN = 0
     OPTIMAL = 1
     INFEASIBLE = 2

@@ -141,7 +141,7 @@ class _Model:
         self.outputs = ["epsilon", *(f"best.{name}" for name in self.plan.layout.criteria)]
 
     def evaluate(self, points: Floats) -> tuple[Floats, Statuses]:
-        """From (dimension, sample) to values (output, level, sample) and statuses (level, sample)."""
+        """Values (output, level, sample) and statuses (level, sample) at these points."""
         step = max(self.plan.most_cells // len(self.alpha), 1)
 
         def solve(start: int) -> tuple[Floats, Statuses]:

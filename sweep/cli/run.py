@@ -48,9 +48,8 @@ def command(arguments: Namespace) -> int:
         "cells:  ", ", ".join(f"{n:,} {s.label}" for s, n in zip(Status, counts, strict=True) if n)
     )
     if lps:
-        print(
-            f"LPs:     {lps:,} in {seconds:.1f} s; {by_highs:,} ({by_highs / lps:.3%}) went to HiGHS"
-        )
+        handed = f"{by_highs:,} ({by_highs / lps:.3%}) went to HiGHS"
+        print(f"LPs:     {lps:,} in {seconds:.1f} s; {handed}")
     print(f"dataset: {path}")
     if not arguments.no_plot:
         from sweep.cli.plot import save  # matplotlib is slow to import

@@ -44,13 +44,17 @@ def compiled_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -> Aff
     """cvxpy's own map, with all other parameters at their values. None if it fails its check."""
     try:
         affine = _read_private_map(problem, parameters)
-        entries = affine.weights @ np.concatenate([*(np.ravel(p.value) for p in parameters), [1]])
+        entries = affine.weights @ np.concatenate([*(_numbers(p) for p in parameters), [1]])
         ours = sp.coo_array((entries, (affine.rows, affine.columns)), affine.shape).tocsr()
         theirs = public_rows(problem).tocsr()
         excess = abs(ours - theirs) - CERTIFIED * abs(theirs)
     except (AttributeError, LookupError, TypeError, ValueError):
         return None
     return None if (excess.data > 0).any() else affine
+
+
+def _numbers(parameter: cp.Parameter) -> Floats:
+    return np.asarray(parameter.value, float).ravel()
 
 
 def _read_private_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -> AffineMap:
@@ -82,7 +86,7 @@ def _read_private_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -
     held[-1] = 1.0
     for parameter in problem.parameters():
         if parameter.id not in swept:
-            held[numbers_of(parameter)] = np.ravel(parameter.value)
+            held[numbers_of(parameter)] = _numbers(parameter)
     varying = [weights[:, numbers_of(parameter)] for parameter in parameters]
     weights = sp.hstack([*varying, sp.csr_array((weights @ held)[:, None])], format="csr")
     return AffineMap((height + 1, n + 1), data["dims"].zero, *np.divmod(places, n + 1), weights)
@@ -91,7 +95,7 @@ def _read_private_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -
 def sampled_map(
     problem: cp.Problem, parameters: Sequence[cp.Parameter], values: Sequence[Floats]
 ) -> tuple[AffineMap, Floats]:
-    """A map whose one parameter is a table (entry, cell) of the entries that vary, and that table."""
+    """A map whose one parameter is a table (entry, cell) of what varies, and that table."""
     matrices = []
     for cell in range(values[0].shape[-1]):
         for parameter, value in zip(parameters, values, strict=True):

@@ -59,7 +59,7 @@ def _large(lp: Batch, out: Answers) -> int:
 
 
 def _workspace(lp: Batch) -> Workspace:
-    """Making one holds the GIL for as long as hundreds of small LPs take, so threads keep theirs."""
+    """Making one holds the GIL while hundreds of small LPs could run, so threads keep theirs."""
     if lp.m * lp.n > _KEPT_TABLEAU:
         return Workspace.allocate(lp)
     kept = vars(_thread).setdefault("workspaces", {})

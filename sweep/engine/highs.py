@@ -1,5 +1,7 @@
 """The adapter for HiGHS, through highspy."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 
@@ -7,6 +9,8 @@ from sweep.arrays import Floats, Ints
 from sweep.engine.external import PlainLP
 from sweep.engine.kernel.batch import FIXED, FREE
 from sweep.tolerances import HIGHS_FEASIBLE
+
+_BY_ROWS, _MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 
 OPTIONS = {
     "primal_feasibility_tolerance": HIGHS_FEASIBLE,
@@ -30,7 +34,7 @@ class Highs:
     """Starts each LP from the last optimal basis."""
 
     def __init__(self) -> None:
-        self._highs = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # its stubs lack some of its methods
         self._basis: highspy.HighsBasis | None = None
         self._set({"output_flag": False, **OPTIONS})
 
@@ -40,24 +44,10 @@ class Highs:
         self._set({**ATTEMPTS[attempt], "simplex_iteration_limit": iteration_limit(lp)})
         lower = np.where(lp.kind == FREE, -np.inf, 0.0)
         upper = np.where(lp.kind == FIXED, 0.0, np.inf)
-        accepted = highs.passModel(
-            *(
-                n,
-                m,
-                matrix.nnz,
-                int(highspy.MatrixFormat.kRowwise),
-                int(highspy.ObjSense.kMinimize),
-            ),
-            *(
-                0.0,
-                lp.cost,
-                lower[:n],
-                upper[:n],
-                lower[n:] - lp.constants,
-                upper[n:] - lp.constants,
-            ),
-            *(matrix.indptr, matrix.indices, matrix.data, np.zeros(n, np.int32)),
-        )
+        sizes = n, m, matrix.nnz, _BY_ROWS, _MINIMISE
+        bounds = lower[:n], upper[:n], lower[n:] - lp.constants, upper[n:] - lp.constants
+        entries = matrix.indptr, matrix.indices, matrix.data
+        accepted = highs.passModel(*sizes, 0.0, lp.cost, *bounds, *entries, np.zeros(n, np.int32))
         if accepted == highspy.HighsStatus.kError:
             return None
         if attempt == 0 and self._basis is not None:

@@ -85,12 +85,12 @@ def _check_problem(problem: cp.Problem) -> None:
         raise SweepError("the problem has integer variables; only convex problems can be swept")
     if any(leaf.is_complex() for leaf in [*problem.variables(), *problem.parameters()]):
         raise SweepError("the problem is complex; write its real and imaginary parts apart")
-    parts = {"the objective": problem.objective}
+    parts: dict[str, Any] = {"the objective": problem.objective}
     parts |= {f"constraint {index}": row for index, row in enumerate(problem.constraints)}
     for place, part in parts.items():
         if not part.is_dcp():
             raise SweepError(
-                f"{place} is not DPP, since it is not convex by cvxpy's rules (DCP): {shorten(part)}"
+                f"{place} is not DPP, since it is not convex by the DCP rules: {shorten(part)}"
             )
         if not part.is_dcp(dpp=True):
             raise SweepError(

@@ -19,8 +19,8 @@ def excess(
 ) -> Floats:
     """weight · (N − level · D): the row that is non-negative where N / D ≥ level."""
     out = np.empty(numerator.shape)
-    arrays = numerator, denominator, level, np.ones_like(level) if weight is None else weight
-    _excess(*map(np.ascontiguousarray, arrays), out)  # type: ignore[call-arg]
+    dense, weight = np.ascontiguousarray, np.ones_like(level) if weight is None else weight
+    _excess(dense(numerator), dense(denominator), dense(level), dense(weight), out)
     return out
 
 

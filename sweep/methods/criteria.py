@@ -27,8 +27,9 @@ class Criterion:
     is_upper: bool
 
     def take(self, cells: Ints) -> "Criterion":
-        rows = (row.take(cells, axis=1) for row in (self.numerator, self.above, self.below))
-        return Criterion(*rows, self.is_upper)  # type: ignore[call-arg]
+        rows = self.numerator, self.above, self.below
+        numerator, above, below = (row.take(cells, axis=1) for row in rows)
+        return Criterion(numerator, above, below, self.is_upper)
 
     def denominator(self, level: Floats) -> Floats:
         """The one that goes with a value of this sign."""

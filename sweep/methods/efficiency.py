@@ -37,7 +37,7 @@ def raise_above(cells: Cells, z: Floats, levels: Floats, where: Flags | None = N
 
 
 def dominate(cells: Cells, z: Floats, where: Flags | None = None) -> tuple[Floats, Floats]:
-    """Whether each point is efficient (1, 0, or NaN if not known), and a better one if it is not."""
+    """Whether each point is efficient (1, 0, or NaN if unknown), and a better one if it is not."""
     z = z / z[-1]
     values = cells.values(z)
     found = raise_above(cells, z, values, where)

@@ -27,14 +27,11 @@ def survey(problem: Problem, pattern: Pattern, cuts: Cuts, solver: Solver) -> Su
     status = np.full(region.count, OPTIMAL, np.int8)
     for numerator, denominator in zip(cuts.numerators, cuts.denominators, strict=True):
         _make_positive(region, numerator, denominator, status)
-    criteria = [
-        Criterion(
-            cuts.numerators[ratio, end],
-            *cuts.denominators[ratio, :: 1 if end else -1],
-            end == UPPER,
-        )  # type: ignore[call-arg]
-        for _, ratio, end in problem.criteria
-    ]
+    criteria = []
+    for _, ratio, end in problem.criteria:
+        lower, upper = cuts.denominators[ratio]
+        above, below = (lower, upper) if end == UPPER else (upper, lower)
+        criteria.append(Criterion(cuts.numerators[ratio, end], above, below, end == UPPER))
 
     going = _going(status)
     best = [criterion.maximise(region, going) for criterion in criteria]
@@ -77,7 +74,7 @@ def _going(status: Statuses) -> Flags | None:
 
 
 def _diagnose(region: Region, statuses: Statuses, doubtful: Flags) -> Statuses:
-    """Why a best is missing. An empty S can leave its LP infeasible, unbounded, or solved at t = 0."""
+    """Why a best is missing. An empty S can leave its LP infeasible, unbounded, or at t = 0."""
     empty = (statuses == INFEASIBLE).any(axis=0)
     feasibility = region.feasibility(where=doubtful & ~empty)
     causes = {

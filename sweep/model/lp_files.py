@@ -87,9 +87,9 @@ def _load(path: Path) -> highspy.HighsLp:
     with tempfile.TemporaryDirectory() as folder:
         copy, log = Path(folder, "model" + _format(path)), Path(folder, "log")
         copy.write_text(text + "\n", encoding="utf-8")
-        options = {"log_to_console": False, "log_file": str(log), "small_matrix_value": 1e-12}
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
+        highs.setOptionValue("log_to_console", False)
+        highs.setOptionValue("log_file", str(log))
+        highs.setOptionValue("small_matrix_value", 1e-12)
         status = highs.readModel(str(copy))
         highs.setOptionValue("log_file", "")
         said = re.findall(r"(?:WARNING|ERROR):\s*(.*)", log.read_text("utf-8", "replace"))

@@ -82,7 +82,8 @@ class Reader:
             name = unquote(named[1]) if named[1] else " ".join(named[2].split())
             text = text[named.end() :]
         self._start(text.rstrip().rstrip(",;.").strip())
-        groups, relations = [self._sides()], []
+        groups = [self._sides()]
+        relations: list[str] = []
         while self._token.kind in FLIPPED and len(relations) < 2:
             relations.append(self._take().kind)
             groups.append(self._sides())

@@ -56,7 +56,7 @@ class Problem:
         constraints: Sequence[str] = (),
         *,
         sense: str = "max",
-        objectives: Sequence[Mapping[str, str]] = (),
+        objectives: Sequence[Mapping[str, Any]] = (),
         variables: Sequence[str] | None = None,
         bounds: Mapping[str, Sequence[float]] | None = None,
         ranking: str = "both",
@@ -69,7 +69,7 @@ class Problem:
         an interval.
         """
         if numerator is not None and not objectives:
-            objectives = [{"numerator": numerator, "denominator": denominator}]  # type: ignore[dict-item]
+            objectives = [{"numerator": numerator, "denominator": denominator}]
         elif numerator is not None or denominator is not None or not objectives:
             raise SweepError("give either a `numerator` (and a `denominator`) or `objectives`")
         parts = from_notation(

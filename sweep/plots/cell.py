@@ -17,7 +17,7 @@ from sweep.results.streams import require
 def plot_region(
     ds: xr.Dataset, ax: Axes | None = None, *, alpha: float | None = None, sample: int = 0
 ) -> Axes:
-    """For two variables: the region at a level (default: the middle one) and each method's point."""
+    """For two variables: the region at a level (by default the middle), with the methods' x."""
     require(ds)
     problem, cell, where = _cell(ds, "variable_name", "variables", alpha, sample)
     require(ds, "x")
@@ -44,7 +44,7 @@ def plot_region(
 def plot_frontier(
     ds: xr.Dataset, ax: Axes | None = None, *, alpha: float | None = None, sample: int = 0
 ) -> Axes:
-    """For two criteria: the efficient frontier at a level, each method's point, and the ideal one."""
+    """For two criteria: the efficient frontier at a level, the methods' points, and the ideal."""
     require(ds, "value", "best")
     problem, cell, where = _cell(ds, "criterion", "criteria", alpha, sample)
     ax = style.canvas(ax, 4.8)

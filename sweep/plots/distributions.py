@@ -80,7 +80,8 @@ def _draw_shares(ds: xr.Dataset, ax: Axes | None, edges: Floats, shares: Floats)
     ]
     if np.isnan(shares).all():
         style.remark(ax, "no cell has an optimum")
-    ax.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.03), xscale="log")
+    least = np.floor(20 * np.nanmin([0.95, *shares.flat])) / 20
+    ax.set(xlim=(edges[0], edges[-1]), ylim=(least, 1 + 0.03 * (1 - least)), xscale="log")
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     style.legend(ax, entries)
     return ax

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
@@ -49,22 +50,14 @@ def plot_epsilon(ds: xr.Dataset, ax: Axes | None = None, *, band: float = 0.9) -
             x = alpha + 0.06 * (i - (len(methods) - 1) / 2) / len(methods)
             ax.vlines(x, low[i], high[i], look["color"], linewidth=9, alpha=0.2)
         elif many:
-            ax.fill_between(
-                x, low[i], high[i], color=look["color"], alpha=0.4 / (len(methods) + 1), lw=0
-            )
+            shade = to_rgba(look["color"], 0.3 / (len(methods) + 1))
+            edge = to_rgba(look["color"], 0.55)
+            ax.fill_between(x, low[i], high[i], facecolor=shade, edgecolor=edge, linewidth=0.5)
         entries.append((ax.plot(x, mean[i], zorder=3, **look)[0], method))
         if written is not None:
-            thin: dict[str, Any] = {
-                **look,
-                "linewidth": 1,
-                "linestyle": (1.5 * i, (3, 3)),
-                "markersize": 4,
-            }
-            ax.plot(
-                x,
-                written[i],
-                **thin | {"markerfacecolor": "white", "markeredgecolor": look["color"]},
-            )
+            hollow = {"markerfacecolor": "white", "markeredgecolor": look["color"], "markersize": 4}
+            thin: dict[str, Any] = {**look, **hollow, "linewidth": 1}
+            ax.plot(x, written[i], linestyle=(1.5 * i, (3, 3)), **thin)
         below.plot(x, positive[i], clip_on=False, **look)
     if many:
         entries += [
@@ -121,12 +114,20 @@ def _draw_quoted(ds: xr.Dataset, ax: Axes, top: float) -> float:
         if np.isfinite(epsilon):
             place = (alpha, min(epsilon, 1.04 * top))
             ax.plot(*place, "*", color=style.GREY, markersize=11, zorder=5, clip_on=False)
-            text = f"{style.literal(label)} (quoted{', infeasible' * bool(ds['quoted_feasible'][index] == 0)})"
+            outside = bool(ds["quoted_feasible"][index] == 0)
+            text = f"{style.literal(label)} (quoted{', infeasible' * outside})"
             text += f"\nε = {epsilon:.4g}" + ", off the scale" * bool(epsilon > top)
-            left = alpha > ds["alpha"].values.mean() + 0.2
-            side: dict[str, Any] = {
-                "xytext": (-8 if left else 8, 4),
-                "ha": "right" if left else "left",
-            }
-            ax.annotate(text, place, textcoords="offset points", va="top", fontsize="small", **side)
+            left, low = alpha > ds["alpha"].values.mean() + 0.2, epsilon < 0.8 * top
+            ax.annotate(
+                text,
+                place,
+                (-10 if left else 10, 60 if low else 4),
+                textcoords="offset points",
+                ha="right" if left else "left",
+                va="top",
+                fontsize="small",
+                arrowprops={"arrowstyle": "-", "color": style.GREY, "relpos": (left, 0)}
+                if low
+                else None,
+            )
     return top

@@ -28,15 +28,17 @@ def plot_sensitivity(
     name = f"ε of {indices.attrs['method']}" if output == "epsilon" else output
     title = style.heading(indices, f"{style.literal(name)} at α = {float(one['alpha']):g}")
     size = importance(one).values
-    ax = style.canvas(ax, 1.6 + 0.27 * min(len(size), _MOST_BARS))
-    if not (size > 0).any():
+    count = min(np.count_nonzero(size > 0), _MOST_BARS)
+    ax = style.canvas(ax, 1.6 + 0.27 * count)
+    if not count:
         style.remark(ax, f"nothing to rank: {one['note'].item()}")
         ax.set(xticks=[], yticks=[])
         return style.frame(ax, "", "", title)
 
-    top = one.isel(coefficient=np.argsort(-size, kind="stable")[:_MOST_BARS])
+    top = one.isel(coefficient=np.argsort(-size, kind="stable")[:count])
     y = -np.arange(top.sizes["coefficient"])
     entries: list[tuple[Artist, str]] = []
+    bars: list[tuple[str, xr.DataArray, xr.DataArray | None]]
     if "total" in top:
         bars = [
             ("total", top["total"], top["total_error"]),
@@ -45,7 +47,7 @@ def plot_sensitivity(
         start, label = 0.0, "Sobol index, with its 95% interval"
     else:
         start, label = float(top["base"]), style.literal(name)
-        bars = [(f"coefficient {end}", top[end] - start, None) for end in ("high", "low")]  # type: ignore[misc]
+        bars = [(f"{end} factor", top[end] - start, None) for end in ("high", "low")]
         ax.axvline(start, color="black", linewidth=0.8)
         ax.use_sticky_edges = False
     for (text, width, error), shift, colour in zip(bars, (0.2, -0.2), (_DARK, _LIGHT), strict=True):

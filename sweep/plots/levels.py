@@ -48,11 +48,8 @@ def plot_value(
     ax.fill_betweenx(alpha, best[: len(alpha)], best[::-1][: len(alpha)], color="#EEEEEE", lw=0)
     marker = "o" if len(alpha) == 1 else ""
     outline = ax.plot(best, levels, color="#AAAAAA", linewidth=5, marker=marker, markersize=12)[0]
-    own = ax.plot(
-        around(one["value"].sel(method_name=method)),
-        levels,
-        **style.curve(method, 0, 1, len(levels)) | {"linewidth": 1.3},
-    )[0]
+    value = around(one["value"].sel(method_name=method))
+    own = ax.plot(value, levels, **style.curve(method, 0, 1, len(levels), linewidth=1.3))[0]
     if np.isnan(best).all():
         style.remark(ax, "no level has an optimum")
     ax.set_ylim(-0.03, 1.05)
@@ -74,13 +71,16 @@ def plot_plan(
     ax = style.canvas(ax)
     entries: list[tuple[Artist, str]] = []
     for index, (j, colour, marker) in enumerate(zip(shown, cycle(style.PALETTE), "os^DvP<>Xhp*")):
-        look = style.curve("", index, len(shown), len(alpha)) | {"color": colour, "marker": marker}
+        look = style.curve("", index, len(shown), len(alpha), color=colour, marker=marker)
         entries.append((ax.plot(alpha, x[:, j], **look)[0], str(ds["variable_name"].values[j])))
     steps = np.flatnonzero(jumps(x))
     for step in steps:
         ax.axvspan(alpha[step], alpha[step + 1], color="#DDDDDD", linewidth=0, zorder=0)
     if len(steps):
         entries.append((Patch(color="#DDDDDD"), "a jump"))
+    ax.update_datalim([(alpha[0], 0.0)])
+    if len(alpha) == 1:
+        ax.set_xticks(alpha)
     if np.isnan(x).all():
         style.remark(ax, "no level has an optimum")
     detail = f"the plan of {style.literal(method)}, sample {sample}"

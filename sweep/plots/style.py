@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from sweep.errors import SweepError, check_choice, shorten
 
@@ -38,16 +39,17 @@ def look(method: str) -> dict[str, Any]:
     return {"color": colour, "marker": marker}
 
 
-def curve(method: str, index: int, count: int, points: int) -> dict[str, Any]:
+def curve(method: str, index: int, count: int, points: int, **changes: Any) -> dict[str, Any]:
     """Later curves are thinner and mark other points, so that curves which coincide all show."""
     step = max(min(count, points // 2), points // 6, 1)
     return {
         **look(method),
         "linewidth": 1.1 + 1.9 * (count - 1 - index) / max(count - 1, 2),
-        "markevery": slice(index * step // count if step >= count else index % step, None, step),
+        "markevery": slice(min(index * max(step // count, 1) % step, points - 1), None, step),
         "markersize": 6,
         "markeredgecolor": "white",
         "markeredgewidth": 0.5,
+        **changes,
     }
 
 
@@ -87,8 +89,8 @@ def legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     for text, label in zip(box.get_texts(), labels, strict=True):  # or a leading _ would hide one
         text.set_text(label)
     for handle in box.legend_handles:
-        if hasattr(handle, "set_markersize"):
-            handle.set_markersize(min(handle.get_markersize(), 8))  # type: ignore[union-attr]
+        if isinstance(handle, Line2D):
+            handle.set_markersize(min(handle.get_markersize(), 8))
 
 
 def remark(ax: Axes, text: str) -> None:

@@ -1,1 +1,1 @@
-"""The dataset: its layout, its storage and its summaries. Nothing here knows how cells are solved."""
+"""The dataset: its layout, storage and summaries. Nothing here knows how cells are solved."""

@@ -101,9 +101,8 @@ class PartsStore(Stage):
             numbers = file.createVariable("sample", "i8", ("sample",))
             for name, field in self.layout.fields.items():
                 fill = False if field.flags else np.nan
-                file.createVariable(
-                    name, field.dtype.lstrip("<"), field.dims, fill_value=fill
-                ).setncatts(field.attrs)  # type: ignore[call-overload]
+                kind = np.dtype(field.dtype)
+                file.createVariable(name, kind, field.dims, fill_value=fill).setncatts(field.attrs)
             for chunk in range(self.layout.chunks):
                 samples = self.layout.samples_of(chunk)
                 place = slice(samples.start, samples.stop)

@@ -96,9 +96,9 @@ class Output:
         free = shutil.disk_usage(self.path.parent).free
         if needed > free:
             raise SweepError(
-                f"{self.path}: {layout.cells():,} cells would take {size_text(needed)} of disk, and "
-                f"{size_text(free)} is free. Take fewer samples, set keep_x = false, or write to "
-                + ("another disk" if self.is_zarr else "OUT.zarr, which needs half the room")
+                f"{self.path}: {layout.cells():,} cells would take {size_text(needed)} of disk, "
+                f"and {size_text(free)} is free. Take fewer samples, set keep_x = false, or write "
+                + ("to another disk" if self.is_zarr else "to OUT.zarr, which needs half the room")
             )
 
     def open(self, header: Header, overwrite: bool) -> "DiskSink":

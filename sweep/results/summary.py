@@ -44,9 +44,9 @@ def summarise(ds: xr.Dataset, shares: Sequence[float] = (0.5, 0.9, 0.99)) -> pd.
             yield np.concatenate([epsilon, relative]).reshape(2 * count, -1)
 
     total, defined = np.zeros(count), np.zeros(count, np.int64)
-    for block in measures():
-        total += np.nansum(block[count:], axis=1)
-        defined += np.count_nonzero(block[count:] >= 0, axis=1)
+    for rows in measures():
+        total += np.nansum(rows[count:], axis=1)
+        defined += np.count_nonzero(rows[count:] >= 0, axis=1)
     spread = quantiles(measures, 2 * count, [*shares, 1.0])
     names = [*(f"q{100 * each:g}" for each in shares), "max"]
     columns = {

@@ -28,9 +28,10 @@ def connect(address: str, say: Callable[[str], None]) -> Iterator[Any]:
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
+        cause = shorten(error.__cause__ or error, 100)
         raise SweepError(
-            f"cannot reach a Dask scheduler at {address} ({shorten(error.__cause__ or error, 100)})."
-            " Start one with `dask scheduler`, and give the address that it prints"
+            f"cannot reach a Dask scheduler at {address} ({cause}). "
+            "Start one with `dask scheduler`, and give the address that it prints"
         ) from None
     try:
         if not client.nthreads():
@@ -80,7 +81,7 @@ def _solve(
     chunk: int,
     wanted: Flags | None,
 ) -> tuple[int, Solved]:
-    """On a worker. Compiled problems pickle badly, so it builds its own plan, and keeps the last."""
+    """On a worker. Compiled problems pickle badly, so it builds and keeps its own plan."""
     if version != sweep.__version__:
         raise SweepError(f"a worker has alphasweep {sweep.__version__}, and the driver {version}")
     plan = _plans.get((text, backend))

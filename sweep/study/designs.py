@@ -18,8 +18,9 @@ class Design:
     def __init__(self, sampler: str, seed: int, dimensions: int, count: int) -> None:
         if sampler == "sobol" and (dimensions > _SOBOL_DIMENSIONS or count > _SOBOL_POINTS):
             raise SweepError(
-                f"Sobol sampling takes up to {_SOBOL_DIMENSIONS:,} random numbers a sample (this "
-                f'study has {dimensions:,}) and {_SOBOL_POINTS:,} samples; use sampler = "plain"'
+                f"Sobol sampling takes {_SOBOL_DIMENSIONS:,} numbers a sample at most "
+                f"(this study has {dimensions:,}) and {_SOBOL_POINTS:,} samples; "
+                'use sampler = "plain"'
             )
         if sampler == "lhs" and dimensions * count > _LHS_NUMBERS:
             raise SweepError(

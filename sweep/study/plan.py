@@ -132,7 +132,7 @@ class Plan:
         arrays["status"].reshape(len(names), -1)[:] = found.status
         arrays["beta"][:] = np.nan
         if "ranking" in arrays:
-            arrays["ranking"].flat = np.where(found.by_upper, Ranked.UPPER, Ranked.BOTH)
+            arrays["ranking"].reshape(-1)[:] = np.where(found.by_upper, Ranked.UPPER, Ranked.BOTH)
         if not sound.any():
             return arrays
         cells = found.cells if whole else found.cells.take(np.flatnonzero(sound))

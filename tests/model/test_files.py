@@ -17,9 +17,11 @@ TABLES = {
     'a,1.5,1,<=,"(4, 5, 6)"\nb,1,0,>=,1',
     "unquoted": "row,x1,x2,constant,sense,rhs\nnumerator,(1, 2.5, 3),4,1\ndenominator,,1,2\n"
     "a,1.5,1,,<=,(4,5,6)\nb,1,,,>=,1",
-    "continental": 'Plan für 2027;;;;\r\n;;;;\r\n;x₁;x_2;;RHS\r\nNumerator;"(1; 2,5; 3)";4;;1\r\n\r\n'
+    "continental": "Plan für 2027;;;;\r\n;;;;\r\n;x₁;x_2;;RHS\r\n"
+    'Numerator;"(1; 2,5; 3)";4;;1\r\n\r\n'
     'Denominator;–;1;;2\r\na;1,5;1;≤;"(4; 5; 6)"\r\nb; 1 ;;≥;1\r\n;;;;',
-    "three columns": "\tx1_low\tx1_mid\tx1_high\tx2\trelation\trhs\t\t\nnumerator\t1\t2.5\t3\t4\t\t\t1\n"
+    "three columns": "\tx1_low\tx1_mid\tx1_high\tx2\trelation\trhs\t\t\n"
+    "numerator\t1\t2.5\t3\t4\t\t\t1\n"
     "denominator\t\t\t\t1\t\t2\t2\t2\na\t\t1.5\t\t1\t<=\t4\t5\t6\nb\t1\t1\t1\t\t>=\t\t1",
     "two header rows": ",x1,,,x2,,rhs,,\n,u,m,l,,,l,m,u\nnumerator,3,2.5,1,4,,,1\n"
     "denominator,,,,1,,,2\na,,1.5,,1,<=,4,5,6\nb,,1,,,>=,,1",

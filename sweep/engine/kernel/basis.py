@@ -72,7 +72,7 @@ def try_basis(
     scale: Scale,
     out: Answers,
 ) -> bool:
-    """Answer the open cells near `cell` where the basis is optimal. Returns whether it is in `cell`.
+    """Answer the open cells near `cell` that the basis fits. Returns whether it fits `cell`.
 
     Unless the basis is `borrowed`, the simplex has just found it for that cell.
     """

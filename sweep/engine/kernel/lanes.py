@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from sweep.arrays import Floats
 
@@ -39,6 +39,9 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _lanes = _LanesType()
+
+# Callers leave out an intrinsic's first argument, which a type checker cannot follow.
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
 
 def zeros(count: int) -> Floats:

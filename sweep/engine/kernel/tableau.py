@@ -73,7 +73,7 @@ def install(lp: Batch, k: int, c: Candidate, t: Tableau) -> None:
         t.slot[a] = c.rows[a]
     left = k
     for b in range(k):
-        j, chosen, largest = np.int64(c.columns[b]), -1, SIMPLEX_INSTALL
+        j, chosen, largest = int(c.columns[b]), -1, SIMPLEX_INSTALL
         for a in range(left):
             if abs(t.table[t.slot[a], j]) > largest:
                 chosen, largest = a, abs(t.table[t.slot[a], j])
