@@ -28,7 +28,7 @@ def plot_sensitivity(
     name = f"ε of {indices.attrs['method']}" if output == "epsilon" else output
     title = style.heading(indices, f"{style.literal(name)} at α = {float(one['alpha']):g}")
     size = importance(one).values
-    count = min(np.count_nonzero(size > 0), _MOST_BARS)
+    count = min(int((size > 0).sum()), _MOST_BARS)
     ax = style.canvas(ax, 1.6 + 0.27 * count)
     if not count:
         style.remark(ax, f"nothing to rank: {one['note'].item()}")

@@ -24,8 +24,8 @@ class Design:
             )
         if sampler == "lhs" and dimensions * count > _LHS_NUMBERS:
             raise SweepError(
-                f"a Latin hypercube is held in memory whole, and {count:,} × {dimensions:,} numbers "
-                f'are more than the limit of {_LHS_NUMBERS:,}; use sampler = "sobol"'
+                f"a Latin hypercube is held in memory whole, and {count:,} × {dimensions:,} "
+                f'numbers are more than the limit of {_LHS_NUMBERS:,}; use sampler = "sobol"'
             )
         self._sampler, self._seed, self._dimensions, self._count = sampler, seed, dimensions, count
         self._thread, self._lock = threading.local(), threading.Lock()

@@ -23,6 +23,8 @@ TABLES = {
     "three columns": "\tx1_low\tx1_mid\tx1_high\tx2\trelation\trhs\t\t\n"
     "numerator\t1\t2.5\t3\t4\t\t\t1\n"
     "denominator\t\t\t\t1\t\t2\t2\t2\na\t\t1.5\t\t1\t<=\t4\t5\t6\nb\t1\t1\t1\t\t>=\t\t1",
+    "labels last": "rhs|relation|x1|x2|Notes|row\n||t|kg||units\n1||(1, 2.5, 3)|4|guess|numerator\n"
+    "2|||1||denominator\n(4, 5, 6)|<=|1.5|1||a\n1|>=|1|||b",
     "two header rows": ",x1,,,x2,,rhs,,\n,u,m,l,,,l,m,u\nnumerator,3,2.5,1,4,,,1\n"
     "denominator,,,,1,,,2\na,,1.5,,1,<=,4,5,6\nb,,1,,,>=,,1",
 }
@@ -83,7 +85,8 @@ def test_a_formula_that_was_never_computed_is_not_an_empty_cell():
         ("numerator;1;2\ndenominater;1;1", "row 3: 'denominater' is not"),
         ("numerator;1;2\na;1;1;<=;", "row 3.*right side"),
         ("numerator;1;2\nnumerator;1;2", "one numerator"),
-        ("profit;1;2", "no row has `numerator`"),
+        (";kg;kg\nnumerator;1;2", "two rows above the numbers"),
+        ("profit;1;2", "no cell reads `numerator`"),
     ],
 )
 def test_a_doubtful_table_is_refused_at_its_place(rows, reason):
@@ -116,6 +119,8 @@ def test_an_lp_file_takes_a_denominator_and_a_spread(name):
     [
         ("a.lp", LP + "General\n y\nEnd", "integer.*'y'"),
         ("a.lp", LP.replace("3 x", "3,5 x") + "End", "line 2.*comma"),
+        ("a.lp", LP.replace("y <= 4", "y + 3 <= 4") + "End", "constant"),
+        ("a.lp", LP.replace("3 x", "3 x y") + "End", "HiGHS cannot read"),
         ("a.lp", "not a model", "HiGHS cannot read"),
         ("a.mps", "NAME\nROWS\n N z\nCOLUMNS\n x z 1 nowhere 2\nENDATA", "nowhere"),
         ("a.xlsx", "text", "not a readable xlsx"),
