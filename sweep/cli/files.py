@@ -1,6 +1,7 @@
 """Writing a command's files."""
 
 import os
+import re
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,15 +12,18 @@ from sweep.errors import SweepError
 from sweep.results.formats import WRITERS, Tables
 
 _FORMATS = {".csv": "csv", ".json": "json", ".tex": "latex"}
+_NOT_OURS = (".nc", ".zarr", ".toml", ".xlsx", ".xls", ".ods", ".mps", ".lp", ".gz", ".docx")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A draft that takes the place of `path` only once it is whole."""
-    if path.suffix in (".nc", ".zarr", ".toml") or not path.name:
-        raise SweepError(f"{path}: that is a name for a result or a study; choose another")
+    if path.suffix.lower() in _NOT_OURS or not path.name:
+        raise SweepError(f"{path}: that ending is for another kind of file; choose another name")
     draft = path.with_name(f".{os.getpid()}.{path.name}")
     try:
+        if path.is_file() and _holds_problem(path):
+            raise SweepError(f"{path} is the table of a problem; choose another name")
         if path.is_symlink() or (path.exists() and not path.is_file()):  # such as /dev/stdout
             yield path
             return
@@ -31,6 +35,12 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise SweepError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _holds_problem(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(1 << 20).replace(b"\0", b"")
+    return bool(re.search(rb'(?im)(^|[,;\t|])[ "]*numerator[ :"]*([,;\t|\r]|$)', start))
 
 
 def deliver(arguments: Namespace, tables: Tables, text: str) -> None:

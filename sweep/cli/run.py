@@ -43,6 +43,7 @@ def command(arguments: Namespace) -> int:
     print(text_table(_by_method(ds, found)), end="\n\n")
     if "quote" in ds.dims:
         print(text_table(quoted_answers(ds)), end="\n\n")
+    print(f"problem: {study.outline.describe()}")
     counts = found.statuses.sum(axis=(1, 2))
     print(
         "cells:  ", ", ".join(f"{n:,} {s.label}" for s, n in zip(Status, counts, strict=True) if n)

@@ -14,11 +14,16 @@ from sweep.study.reading import read_study
 from sweep.study.single import Answer, solve
 
 _MEANINGS = {
-    "infeasible": "no plan satisfies the constraints, or the method's own",
-    "unbounded": "a criterion, or a worst value that this method needs, has no bound",
+    "infeasible": "no plan satisfies the constraints",
+    "unbounded": "a criterion improves without limit",
     "not_attained": "the best value is approached as x grows, and no plan reaches it",
     "bad_denominator": "the denominator's cut holds zero somewhere in the region",
     "failed": "no answer could be certified",
+}
+_OWN = {
+    "infeasible": "this method's own LP has no point",
+    "unbounded": "this method needs a ratio's range, which is infinite here",
+    "not_attained": "this method's optimum is only approached",
 }
 
 
@@ -32,6 +37,7 @@ def command(arguments: Namespace) -> int:
             del fields["beta"]
         print(strict_json(fields))
     else:
+        print(f"problem: {study.outline.describe()}")
         print(f"{arguments.method} at α = {arguments.alpha:g}: {_describe(answer)}")
     if answer.status == "infeasible" and answer.best is None:
         say(explain_infeasible(sample_study(study, 0).outline, arguments.alpha))
@@ -40,7 +46,12 @@ def command(arguments: Namespace) -> int:
 
 def _describe(answer: Answer) -> str:
     if answer.x is None:
-        return f"{answer.status} ({_MEANINGS[answer.status]})"
+        meaning = _MEANINGS[answer.status]
+        if answer.best is not None:
+            meaning = (
+                _OWN.get(answer.status, meaning) + ". The problem has a best: try --method exact"
+            )
+        return f"{answer.status} ({meaning})"
     criteria = {"value": answer.value, "best": answer.best, "worst": answer.worst}
     plans = {"x": answer.x}
     verdict = {True: "efficient", False: "dominated", None: "not known to be efficient"}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sweep.arrays import Flags, Floats, Ints, Statuses
+from sweep.errors import SweepError
 from sweep.methods.arithmetic import difference, excess
 from sweep.methods.criteria import Criterion
 from sweep.methods.region import Points, Region, points_of
@@ -57,7 +58,20 @@ class Cells:
 
     def maximise(self, *rows: Floats, over: Floats | None = None) -> Points:
         """The point of S with the greatest rows[0] / over (default 1). Further rows break ties."""
-        return points_of(self.region.maximise(rows, over))
+        rows_and_over = [
+            self._row(row) for row in (*rows, self.region.one if over is None else over)
+        ]
+        return points_of(self.region.maximise(rows_and_over[:-1], rows_and_over[-1]))
+
+    def _row(self, row: Floats) -> Floats:
+        """A row without the cell's axis is the same in every cell."""
+        row, shape = np.asarray(row, float), self.middle.shape
+        if row.shape not in (shape, shape[:1]):
+            raise SweepError(
+                f"a row has the shape (variables + 1, cells) = {shape} or {shape[:1]}, "
+                f"not {row.shape}"
+            )
+        return row if row.ndim == 2 else np.broadcast_to(row[:, None], shape)
 
     def values(self, z: Floats) -> Floats:
         """The criteria (criterion, cell) at a point, by interval arithmetic."""

@@ -14,14 +14,19 @@ _ROLES = {
     **dict.fromkeys(["relation", "sense", "sign"], "relation"),
     **dict.fromkeys(["rhs", "right side", "right hand side", "right-hand side"], "rhs"),
     **dict.fromkeys(["constant", "const"], "constant"),
-    **dict.fromkeys(["note", "notes", "remark", "remarks", "comment", "comments"], "remark"),
+    **dict.fromkeys(["note", "notes", "remark", "remarks", "comment", "comments", "lhs"], "remark"),
 }
-_ENDS = {
-    **dict.fromkeys(["l", "lo", "low", "lower", "left", "min"], 0),
-    **dict.fromkeys(["m", "mid", "middle", "mode", "centre", "center", "peak"], 1),
-    **dict.fromkeys(["u", "h", "r", "hi", "high", "upper", "right", "max"], 2),
-}
-_WITH_END = re.compile(rf"(.+?)[\s_.(\[-]+({'|'.join(_ENDS)})[)\]]?", re.IGNORECASE)
+_END_WORDS = (
+    "l lo low lower left min pessimistic",
+    "m mid middle med median mode centre center peak nominal likely",
+    "u h r hi high upper right max optimistic",
+)
+_ENDS = {word: end for end, words in enumerate(_END_WORDS) for word in words.split()}
+_END = f"(?P<end>{'|'.join(_ENDS)})"
+_WITH_END = [  # x1_low, x1 (most likely), x1L and low_x1
+    re.compile(rf"(?P<stem>.+?)(?:[\s_.(\[-]+(?:most.)?|(?<=\d)){_END}[)\]]?", re.IGNORECASE),
+    re.compile(rf"{_END}[\s_.-]+(?P<stem>.+)", re.IGNORECASE),
+]
 _NUMERIC = re.compile(r"[-+(\[]*\d[-+\d\s.,;e]*[)\]]?")
 
 
@@ -64,7 +69,9 @@ def read_columns(above: list[Row], body: list[Row], labels: int) -> list[Column]
     """`labels` is the place of the rows' names."""
     header, below = _header_rows(above, labels)
     columns: list[Column] = []
-    for place in range(max(map(len, [header, *body]))):
+    width = max(map(len, [header, *body]))
+    ends = [_split_end(cell_at(header, place)) for place in range(width)]
+    for place in range(width):
         name, end = cell_at(header, place), _ENDS.get(cell_at(below, place).casefold())
         filled = [cell for row in body if (cell := cell_at(row, place))]
         if place == labels or not (name or filled or end is not None):
@@ -73,23 +80,39 @@ def read_columns(above: list[Row], body: list[Row], labels: int) -> list[Column]
             name = "relation"
         elif not name and columns and columns[-1].role == "relation":
             name = "rhs"
-        elif parts := _WITH_END.fullmatch(name):
-            beside = (_WITH_END.fullmatch(cell_at(header, place + step)) for step in (-1, 1))
-            if any(other and other[1] == parts[1] for other in beside):
-                name, end = parts[1], _ENDS[parts[2].casefold()]
-        if columns and name in ("", columns[-1].name):
+        elif end is None and ends[place][1] is not None:
+            stem, own = ends[place]
+            if any(
+                other == stem and e not in (own, None)
+                for other, e in ends[max(place - 2, 0) : place + 3]
+            ):
+                name, end = stem, own
+        if columns and name in ("", columns[-1].name) and columns[-1].places[-1] == place - 1:
             columns[-1].places.append(place)
         elif name:
             columns.append(Column(name, [place]))
         else:
-            raise SweepError(f"column {letters(place)} has no heading")
+            raise SweepError(f"column {letters(place)} has no heading; for remarks, write `notes`")
         columns[-1].ends += [] if end is None else [end]
+    roles = "".join(column.role + " " for column in columns if column.role != "remark")
+    if re.search("variable .*relation rhs .*variable", roles):
+        last = [column for column in columns if column.role == "variable"][-1]
+        raise SweepError(
+            f"{last.place}: a variable goes left of the relation; else head it `notes`"
+        )
     for column in columns:
         with at(column.place):
             _check(column, columns)
         if column.ends:
             column.places = [column.places[column.ends.index(end)] for end in range(3)]
     return columns
+
+
+def _split_end(heading: str) -> tuple[str, int | None]:
+    for pattern in _WITH_END:
+        if parts := pattern.fullmatch(heading[:300]):
+            return parts["stem"], _ENDS[parts["end"].casefold()]
+    return heading, None
 
 
 def _header_rows(above: list[Row], labels: int) -> tuple[Row, Row]:
@@ -115,7 +138,7 @@ def _check(column: Column, columns: list[Column]) -> None:
     if len(column.places) not in (1, 3) or sorted(column.ends) not in ([], [0, 1, 2]):
         raise SweepError(
             "a heading stands over one column, or over three for the lower end, the middle and "
-            f"the upper end; this one has {len(column.places)}"
+            f"the upper end (such as x_low, x_mid, x_high); this one has {len(column.places)}"
         )
     if column.role == "variable":
         if _NUMERIC.fullmatch(column.name):

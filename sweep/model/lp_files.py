@@ -101,11 +101,13 @@ def _load(path: Path) -> highspy.HighsLp:
     if highs.getHessianNumNz():
         raise SweepError("the objective is quadratic: a product of variables is not linear")
     limits.check_limit(highs.getNumRow(), limits.CONSTRAINTS, "constraints")
+    if re.search(r"^\*SENSE:\s*Max", text, re.MULTILINE):  # PuLP says it in a comment alone
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
     return highs.getLp()
 
 
 def _check_text(text: str, form: str) -> None:
-    """HiGHS reads 1,5 as 1, and takes a word that it does not know for a variable."""
+    """HiGHS would take part of such text for a name, or name no line."""
     comment = r"^\*.*" if form == ".mps" else r"\\.*"
     text = re.sub(comment, "", text, flags=re.MULTILINE)
     faults = {r"\s[-+]?[\d.]+,\d": "a number with a comma; write a decimal point, and no more"}

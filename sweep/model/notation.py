@@ -1,6 +1,7 @@
 """The algebraic notation, read by recursive descent.
 
-    row     = [name ":"] sum {"," sum} relation sum [relation sum]
+    row     = [name ":"] chain {", " chain}
+    chain   = sum {"," sum} relation sum [relation sum]
     sum     = {sign} product {sign {sign} product}
     product = factor {["*" | "/"] factor}
     factor  = number ["^" number] | variable | shape | "(" sum ")"
@@ -33,6 +34,7 @@ from sweep.model.tokens import (
 
 _ONE = crisp(1.0)
 _ROW_NAME = re.compile(rf"\s*(?:({QUOTED})\s*|((?:(?!cuts\s*\()[^:`<>=≤≥]){{1,255}})):")
+_NUMBERED = re.compile(r"\(\d+\)\s|\d+\.\s")
 _HINTS = {
     ",": "a decimal comma is read only within (1,5; 2; 3), and thousands are not separated",
     "<": "strict inequalities are not linear programming; write <=",
@@ -82,17 +84,28 @@ class Reader:
             name = unquote(named[1]) if named[1] else " ".join(named[2].split())
             text = text[named.end() :]
         self._start(text.rstrip().rstrip(",;.").strip())
+        if _NUMBERED.match(self._text):
+            raise self._fault("is this the row's number? Take it out, or write * after it")
+        comparisons = self._chain()
+        while self._token.kind in (",", ";") and self._text[self._token.start + 1 :][:1].isspace():
+            self._take()
+            comparisons += self._chain()
+        self._expect("end")
+        return name, comparisons
+
+    def _chain(self) -> list[Comparison]:
         groups = [self._sides()]
         relations: list[str] = []
         while self._token.kind in FLIPPED and len(relations) < 2:
             relations.append(self._take().kind)
             groups.append(self._sides())
-        if not relations and self._token.kind == "end":
+        if not relations:
+            self._expect("end")
             raise self._fault("a constraint needs <=, >= or =")
-        self._expect("end")
-        if len(set(relations)) > 1 or sum(len(group) > 1 for group in groups) > 1:
+        two_rows = len(groups) == 3 and len(groups[1]) > 1 and _has_variable(groups[0][0].terms)
+        if two_rows or len(set(relations)) > 1 or sum(len(group) > 1 for group in groups) > 1:
             raise SweepError("this can be read in more than one way; write each row on its own")
-        return name, [
+        return [
             Comparison(left, relation, right)
             for relation, (lefts, rights) in zip(relations, pairwise(groups), strict=True)
             for left in lefts
@@ -174,7 +187,11 @@ class Reader:
                 return value
             elif token.kind in "([" and _has_variable(value):  # x(1) is not x times 1
                 raise self._fault("an operator is missing before this bracket")
+            elif token.text in ("free", "unrestricted") and _has_variable(value):
+                raise self._fault("a free variable is written bounds = { x = [-inf, inf] }")
             other = self._factor()
+            if token.kind in "([" and isinstance(other, float):
+                raise self._fault("is this an equation's number? Take it out, or write *", token)
             try:
                 value = _divide(value, other) if token.kind == "/" else _multiply(value, other)
             except SweepError as error:
@@ -231,10 +248,11 @@ class Reader:
         self._depth += 1
         if self._depth > limits.NESTING:
             raise self._fault(f"brackets are nested more than the limit of {limits.NESTING} deep")
-        items, spaced = self._item(shape), set()
+        items, separators = self._item(shape), set()
         while self._token.kind in (",", ";"):
             separator = self._take()
-            spaced.add(self._token.start > separator.start + 1 or separator.kind == ";")
+            spaced = separator.kind == "," and self._token.start > separator.start + 1
+            separators.add(separator.kind + " " * spaced)
             items += self._item(shape)
         self._expect(")" if opening.kind == "(" else "]")
         self._depth -= 1
@@ -244,7 +262,7 @@ class Reader:
             values = [_as_float(item) for item in items]
             if shape:
                 return [Term(CONSTANT, SHAPES[shape](values))]
-            _check_brackets(opening.kind, len(values), mixed=len(spaced) > 1)
+            _check_brackets(opening.kind, len(values), separators)
             return [Term(CONSTANT, Trapezoid.of(values))]
         except SweepError as error:
             raise self._fault(error, opening) from None
@@ -263,13 +281,15 @@ class Reader:
         return [first, lower, upper]
 
 
-def _check_brackets(opening: str, count: int, mixed: bool) -> None:
+def _check_brackets(opening: str, count: int, separators: set[str]) -> None:
     if count not in ((2,) if opening == "[" else (3, 4)):
         raise SweepError(
             f"{count} values: write (a, b, c) for a triangle, (a, b, c, d) for a trapezoid, [a, b] "
             "for an interval, and (1,5; 2; 3) with decimal commas"
         )
-    if mixed and count == 4:
+    if ";" in separators and len(separators) > 1:
+        raise SweepError("separate with commas or with semicolons; a height is not supported")
+    if len(separators) > 1 and count == 4:
         raise SweepError("is a comma here a decimal point? Space all alike, or write (1,5; 2; 3)")
 
 

@@ -136,8 +136,18 @@ class Problem:
                     )
 
     def __repr__(self) -> str:
-        counts = map(len, (self.variables, self.ratios, self.constraints))
-        return "<Problem: {} variables, {} ratios, {} constraints>".format(*counts)
+        return f"<Problem: {self.describe()}>"
+
+    def describe(self) -> str:
+        """One line, in which a misread file shows."""
+        names = (
+            self.variables
+            if len(self.variables) <= 6
+            else [*self.variables[:3], "…", self.variables[-1]]
+        )
+        senses = ", ".join(ratio.sense for ratio in self.ratios)
+        variables = f"variables: {len(self.variables):,} ({', '.join(names)})"
+        return f"{senses}; {variables}; constraints: {len(self.constraints):,}"
 
     @cached_property
     def criteria(self) -> tuple[Criterion, ...]:

@@ -91,7 +91,27 @@ def _cells(values: Any, formulas: Any) -> list[list[str]]:
         count += max(len(computed), 1)
         limits.check_limit(count, _MOST_CELLS, "cells")
         rows.append([_text(*pair) for pair in zip(computed, typed, strict=True)])
+    _unmerge(values, rows)
     return rows
+
+
+def _unmerge(sheet: Any, rows: list[list[str]]) -> None:
+    """A merged number or relation holds in all its cells. A merged title stays one cell."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:  # a streamed sheet does not list its merges
+        ranges = re.findall(rb'mergeCell ref="([A-Z0-9:]+)"', source.read())
+    count = 0
+    for reference in ranges:
+        left, top, right, bottom = range_boundaries(reference.decode())
+        count += (right - left + 1) * (bottom - top + 1)
+        limits.check_limit(count, _MOST_CELLS, "merged cells")
+        shown = "".join(rows[top - 1][left - 1 : left]) if top <= len(rows) else ""
+        if re.fullmatch(r"(?:[\W\de]|gauss|lr|cuts)+", shown):
+            rows.extend([] for _ in range(bottom - len(rows)))
+            for row in rows[top - 1 : bottom]:
+                row.extend([""] * (right - len(row)))
+                row[left - 1 : right] = [shown] * (right - left + 1)
 
 
 def _text(value: object, typed: object) -> str:

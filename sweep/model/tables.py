@@ -16,7 +16,6 @@ from sweep.model.sheets import Sheet, read_sheets
 from sweep.model.tokens import plain
 
 _FUNCTIONS = ("numerator", "denominator")
-_COMMENT = re.compile(r"#(?!\d|[A-Z/]{3})")  # but not a row called #2, or the error #REF!
 _DECIMAL = re.compile(r"[-+−]?\d+([.,])\d+")
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 and 1.234 depend on the country
 
@@ -42,14 +41,18 @@ def _labels_in(sheet: Sheet) -> int | None:
     return next((place for place, cell in cells if _word(cell) == "numerator"), None)
 
 
+def _is_comment(row: Row, number: int) -> bool:
+    if not re.match(r"#(?!\d)", next(filter(None, row))):
+        return False
+    if any(map(relation_in, row)):
+        raise SweepError(f"row {number}: a constraint, or a comment? Take out the #, or the row")
+    return True
+
+
 class _Table:
     def __init__(self, sheet: Sheet, labels: int, decimal: str | None) -> None:
         tidied = ([" ".join(cell.split()) for cell in row] for row in sheet.rows)
-        rows = [
-            (number, row)
-            for number, row in enumerate(tidied, 1)
-            if any(row) and not _COMMENT.match(next(filter(None, row)))
-        ]
+        rows = [(n, row) for n, row in enumerate(tidied, 1) if any(row) and not _is_comment(row, n)]
         starts = (
             _word(cell_at(row, labels)) in _FUNCTIONS or any(map(relation_in, row))
             for _, row in rows
@@ -98,10 +101,10 @@ class _Table:
                     if not rhs:
                         raise SweepError("the right side is empty; write 0 if that is meant")
                     rows.append(Constraint.of(name, terms + constant, relation, rhs))
-                elif terms or constant or rhs or sign:
+                elif terms or constant or rhs or sign or re.search("[<=>]", plain(name)):
                     raise SweepError(
                         f"{shorten(name)!r} is not `numerator` or `denominator`, so it needs <=, "
-                        ">= or = in a column `relation`, and a column `rhs`"
+                        ">= or = in a column `relation`, a column `rhs`, and a cell for each number"
                     )
         if "numerator" not in functions:
             raise SweepError("the row `numerator` is a comment")
@@ -143,5 +146,7 @@ class _Table:
             return self._reader.number(text)
         except SweepError as error:
             if "unknown variable" in str(error):
-                raise SweepError(f"{shorten(cell)!r} is not a number") from None
+                raise SweepError(
+                    f"{shorten(cell)!r} is not a number (a column of remarks is headed `notes`)"
+                ) from None
             raise

@@ -36,6 +36,7 @@ _TOKEN = re.compile(
 )
 # A group with semicolons between its numbers, where a comma is a decimal point.
 _SEMICOLONS = re.compile(r"[(\[][^()\[\];]*;[^()\[\]]*[)\]]")
+_DECIMAL_COMMA = re.compile(r"(?<![\d.,])(\d++),(\d++)(?![.,])")
 
 
 class Token(NamedTuple):
@@ -56,7 +57,7 @@ def plain(text: str) -> str:
             )
             part = re.sub("[₀-₉]+", _subscript, part)
             part = re.sub(r"[^\x00-\x7f]", lambda found: _plain_character(found[0]), part)
-        parts[index] = _SEMICOLONS.sub(lambda g: re.sub(r"(?<=\d),(?=\d)", ".", g[0]), part)
+        parts[index] = _SEMICOLONS.sub(lambda g: _DECIMAL_COMMA.sub(r"\1.\2", g[0]), part)
     return "".join(parts)
 
 

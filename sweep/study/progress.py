@@ -41,7 +41,7 @@ class _Notice(event.Listener):
     def on_start(self, _: event.Event) -> None:
         if not self._said:
             self._said = True
-            self._progress.say("compiling the kernel: this takes about half a minute, and is kept")
+            self._progress.say("compiling: under a minute on the first run, and cached after it")
 
     def on_end(self, _: event.Event) -> None:
         pass

@@ -50,6 +50,8 @@ def read_study(study: StudyLike) -> Study:
     elif not os.path.lexists(path):
         raise SweepError(f"{study}: no such file, and an {unknown('study', study, installed)}")
     with at(study):
+        if path.suffix in (".nc", ".zarr"):
+            raise SweepError("this is a result, and a study is needed here")
         if path.suffix.lower() in (".csv", ".xlsx", ".mps", ".lp"):
             raise SweepError(f'name it in a study file: [problem] and then file = "{path.name}"')
         return parse_study(read_text(path), path.stem, path.parent)

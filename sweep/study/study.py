@@ -45,6 +45,9 @@ class Quote:
         checked = tuple(checks.real(number, key) for number in checks.listed(numbers, key))
         if len(checked) != count:
             raise SweepError(f"`{key}` needs {count} numbers, not {len(checked)}")
+        pairs = zip(problem.criteria[1:], checked, checked[1:], strict=False)
+        if key == "value" and any(c.end == 1 and lower > upper for c, lower, upper in pairs):
+            raise SweepError("in `value`, a lower end is above its upper end")
         return Quote(self.label, checks.level(self.alpha), **{key: checked})
 
 

@@ -66,6 +66,13 @@ def test_the_tidy_table_holds_every_cell_to_the_last_digit(cli):
         assert [float(row["x[x1]"]), float(row["x[x2]"])] == cell["x"].values.tolist()
 
 
+def test_an_export_never_replaces_a_problems_table(cli):
+    sweep.run("example1", samples=1, output="a.nc")
+    Path("a.csv").write_text(",x\nnumerator,1")
+    assert cli("export", "a.nc", "--csv", "a.csv")[0] == 2
+    assert Path("a.csv").read_text() == ",x\nnumerator,1"
+
+
 def test_names_stay_text_in_every_format(cli):
     names = ["=SUM(A1)", "a_b", "$x", "[50%]"]
     sweep.run("example1", samples=3).assign_coords(method_name=names).to_netcdf("a.nc")

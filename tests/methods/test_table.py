@@ -28,6 +28,11 @@ def test_a_point_of_the_wrong_shape_is_an_error():
         sweep.solve(PROBLEM, 0, "mine")
 
 
+def test_one_row_can_serve_every_cell():
+    sweep.register_method("mine", lambda cells: cells.maximise([0, 1, 0]))
+    assert sweep.solve(PROBLEM, 1, "mine").x == {"x": 0, "y": 2}
+
+
 def test_our_methods_cannot_be_replaced():
     with pytest.raises(sweep.SweepError, match="built-in"):
         sweep.register_method("borza", len)

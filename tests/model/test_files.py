@@ -45,12 +45,14 @@ def test_an_ordinary_table_gives_the_clean_problem(kind, encoding):
     assert read("plan.csv", TABLES[kind].encode(encoding)) == CLEAN
 
 
-def workbook(*rows):
+def workbook(*rows, merged=None):
     book = openpyxl.Workbook()
     book.active.append(["Notes, on a sheet of their own"])
     sheet = book.create_sheet("plan")
     for row in [["A title"], [], [None, None, "x1", "x2", "relation", "rhs"], *rows]:
         sheet.append(row)
+    if merged:
+        sheet.merge_cells(merged)
     Path("data").mkdir()
     book.save("data/plan.xlsx")
     return read("plan.xlsx")
@@ -66,6 +68,28 @@ def test_a_workbook_gives_the_clean_problem():
         )
         == CLEAN
     )
+
+
+def test_a_merged_number_holds_in_all_its_cells():
+    assert workbook([None, "numerator", 2], merged="C4:D4") == sweep.Problem.parse("2 x1 + 2 x2")
+
+
+@pytest.mark.parametrize(
+    "header", ["low_x1,mid_x1,high_x1", "x1L,x1M,x1U", "x1 (min),x1 (most likely),x1 (max)"]
+)
+def test_three_columns_have_many_headings(header):
+    assert read("a.csv", f",{header}\nnumerator,1,2,3") == sweep.Problem.parse("(1, 2, 3) x1")
+
+
+@pytest.mark.parametrize("header", ["x_low,x_guess,x_high", "x,relation,rhs,slack"])
+def test_a_column_that_may_be_no_variable_is_refused(header):
+    with pytest.raises(sweep.SweepError, match="column [BE]"):
+        read("a.csv", f",{header}\nnumerator,1")
+
+
+def test_an_mps_file_from_pulp_keeps_its_sense():
+    text = "*SENSE:Maximize\nNAME\nROWS\n N z\nCOLUMNS\n x z 1\nENDATA"
+    assert read("a.mps", text).ratios[0].sense == "max"
 
 
 def test_a_formula_that_was_never_computed_is_not_an_empty_cell():
@@ -86,6 +110,8 @@ def test_a_formula_that_was_never_computed_is_not_an_empty_cell():
         ("numerator;1;2\na;1;1;<=;", "row 3.*right side"),
         ("numerator;1;2\nnumerator;1;2", "one numerator"),
         (";kg;kg\nnumerator;1;2", "two rows above the numbers"),
+        ("numerator;1;2\n# of workers;1;1;<=;3", "row 3: a constraint, or a comment"),
+        ("numerator;1;2\nx2 <= 1", "row 3.*a cell for each number"),
         ("profit;1;2", "no cell reads `numerator`"),
     ],
 )

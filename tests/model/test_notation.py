@@ -49,7 +49,7 @@ def test_what_papers_print_reads_as_the_clean_row(clean, written):
 
 
 def test_lists_chains_and_names():
-    assert row("x1, x2 ≥ 0").constraints == ()
+    assert row("x1, x2 ≥ 0").constraints == row("x1 >= 0, x2 >= 0").constraints == ()
     assert problem_keys(row("Plant A (t): 1 <= x1 <= 4"))["constraints"] == [
         "`Plant A (t)_1`: 1 x1 >= 1",
         "`Plant A (t)_2`: 1 x1 <= 4",
@@ -86,6 +86,11 @@ def test_the_sense_has_many_spellings(word):
         ("(1, 2) x1 <= 1", "2 values"),
         ("(1, 2, 3)(x1 - x2) <= 1", "one variable only"),
         ("2e1 + e1 <= 1", "could be a number"),
+        ("x1 <= 30   (2.1)", "equation's number"),
+        ("(2) x1 <= 4", "row's number"),
+        ("(0.1, 0.2, 0.3; 0.8) x1 <= 4", "height"),
+        ("x1 <= x2, x3 <= 4", "more than one way"),
+        ("x1 free", "bounds"),
         ("x1 < 1", "write <="),
         ("x1 + x2", "needs <="),
         ("x1 + <= 2", "unexpected"),
