@@ -3,9 +3,12 @@
 import importlib
 import io
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
 from sweep.cli.arguments import make_parser
 from sweep.errors import SweepError
@@ -21,6 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     arguments = make_parser().parse_args(argv)
+    if argv is None and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        signal.signal(signal.SIGINT, lambda *_: _interrupt(arguments.command))
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"sweep: warning: {message}")
@@ -36,9 +41,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
     except KeyboardInterrupt:
-        go_on = " Finished chunks are kept: run the same command again to resume."
-        say("\nsweep: interrupted." + go_on * (arguments.command == "run"))
-        if argv is None:  # a normal exit would wait for the threads that are still solving
-            os._exit(INTERRUPTED)
-        return INTERRUPTED
+        if argv is None:
+            _leave(arguments.command)
+        raise
     return status
+
+
+def _interrupt(command: str) -> NoReturn:
+    """The timer leaves even if the exception is swallowed, as it is inside LLVM's callbacks."""
+    threading.Timer(1.0, _leave, [command]).start()
+    raise KeyboardInterrupt
+
+
+def _leave(command: str) -> NoReturn:
+    """At once: a normal exit would wait for the threads that are still solving."""
+    go_on = " Finished chunks are kept: run the same command again to resume."
+    say("\nsweep: interrupted." + go_on * (command == "run"))
+    os._exit(INTERRUPTED)

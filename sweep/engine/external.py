@@ -30,7 +30,7 @@ class Adapter(Protocol):
         """A basic optimal x and the rows' duals, or None. Only attempt 0 may start hot."""
 
 
-_ATTEMPTS = 3
+_ATTEMPTS = 4
 
 
 class External:
@@ -50,7 +50,7 @@ class External:
     def solve(self, cell: int, out: Answers, hot: bool = True) -> None:
         for attempt in range(0 if hot else 1, _ATTEMPTS):
             if attempt or not self._scaled:
-                rescale(self.lp, cell, self.scale)
+                rescale(self.lp, cell, self.scale, attempt)
                 self._scaled = True
             out.status[cell] = self._attempt(cell, attempt, out) if self._load(cell) else FAILED
             if out.status[cell] != FAILED:

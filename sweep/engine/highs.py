@@ -22,6 +22,7 @@ OPTIONS = {
 ATTEMPTS = (
     {"presolve": "off", "simplex_strategy": 1},
     {"presolve": "off", "simplex_strategy": 4},
+    {"presolve": "off", "simplex_strategy": 1},
     {"presolve": "on", "simplex_strategy": 1},
 )
 

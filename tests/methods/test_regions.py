@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sweep
-from tests.support import METHODS, solve
+from tests.support import BACKENDS, METHODS, random_arrays, solve
 
 
 @pytest.mark.parametrize(
@@ -106,6 +106,15 @@ def test_a_cut_that_reaches_zero_changes_the_answer_there_alone():
     ds = sweep.run(sweep.Study(problem, alpha=[0.5, 0, 1e-9, 1], methods=["mehra"])).squeeze()
     assert ds["status"].values.tolist() == [1, 3, 1, 1]
     np.testing.assert_allclose(ds["x"], [2, np.nan, 1e9, 1])
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("huge", [1e12, 1e20, 1e30])
+def test_a_huge_bound_that_stands_for_none_changes_nothing(backend, huge):
+    arrays, bounds = random_arrays(1, n=12), {f"x{j + 1}": [0, huge] for j in range(12)}
+    plain, bounded = (sweep.Problem.from_arrays(**arrays, bounds=b) for b in (None, bounds))
+    expected = sweep.solve(plain, 0).value
+    assert sweep.solve(bounded, 0, backend=backend).value == pytest.approx(expected)
 
 
 def test_each_ratio_has_its_own_sense_and_criteria():

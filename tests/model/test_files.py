@@ -83,7 +83,7 @@ def test_three_columns_have_many_headings(header):
 
 @pytest.mark.parametrize("header", ["x_low,x_guess,x_high", "x,relation,rhs,slack"])
 def test_a_column_that_may_be_no_variable_is_refused(header):
-    with pytest.raises(sweep.SweepError, match="column [BE]"):
+    with pytest.raises(sweep.SweepError, match=r"column [BE]"):
         read("a.csv", f",{header}\nnumerator,1")
 
 
@@ -111,7 +111,7 @@ def test_a_formula_that_was_never_computed_is_not_an_empty_cell():
         ("numerator;1;2\nnumerator;1;2", "one numerator"),
         (";kg;kg\nnumerator;1;2", "two rows above the numbers"),
         ("numerator;1;2\n# of workers;1;1;<=;3", "row 3: a constraint, or a comment"),
-        ("numerator;1;2\nx2 <= 1", "row 3.*a cell for each number"),
+        ("numerator;1;2\nx2 <= 1", r"row 3.*a cell for each number"),
         ("profit;1;2", "no cell reads `numerator`"),
     ],
 )

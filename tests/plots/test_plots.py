@@ -68,7 +68,7 @@ def test_a_method_has_one_colour_everywhere(example3):
 def test_names_stay_text():
     names = ["$x^$", "_a_b"]
     problem = sweep.Problem.from_arrays(
-        [(1, 2, 4), 2], None, [[1, 1], [1, 0]], [2, 1], variables=names
+        [(3, 4, 6), 2], None, [[1, 1], [1, 0]], [2, 1], variables=names
     )
     study = sweep.Study(problem, name=r"$\no$", perturb=sweep.Perturbation(0.1), samples=3)
     ds = sweep.run(replace(study, methods=["borza"]))

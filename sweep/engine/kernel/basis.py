@@ -37,7 +37,7 @@ from sweep.engine.kernel.lanes import (
 from sweep.engine.kernel.scaling import Scale
 from sweep.jit import inline, routine
 from sweep.status import NOT_RUN, OPTIMAL
-from sweep.tolerances import CERTIFIED, REUSED
+from sweep.tolerances import REUSED
 
 
 class Answers(NamedTuple):
@@ -65,7 +65,7 @@ def try_basis(
     lp: Batch,
     cell: int,
     k: int,
-    borrowed: bool,
+    allowance: float,
     noise: float,
     c: Candidate,
     block: Block,
@@ -74,18 +74,19 @@ def try_basis(
 ) -> bool:
     """Answer the open cells near `cell` that the basis fits. Returns whether it fits `cell`.
 
-    Unless the basis is `borrowed`, the simplex has just found it for that cell.
+    `allowance` is that cell's tolerance: CERTIFIED if the simplex has just found the basis for it.
+    Every other cell only borrows the basis, and has REUSED.
     """
     window, wanted = window_of(lp, cell), 0
     for lane in range(WIDTH):
         wanted |= (out.status[window + lane] == NOT_RUN) << lane
     lead = cell - window
-    own = 0 if borrowed else 1 << lead
+    own = 1 << lead if allowance > REUSED else 0
     _gather(lp, window, k, c, block)
     _factor(lp, k, lead, c, block, scale)
     _solve_primal(k, c, block)
     clean_primal(lp, c, k, scale, noise)
-    tolerance = where(own, CERTIFIED, REUSED)
+    tolerance = where(own, allowance, REUSED)
     good = wanted & check_primal(lp, window, c, k, 1.0, tolerance)
     if good == 0:
         return False

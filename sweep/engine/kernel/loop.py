@@ -10,12 +10,12 @@ from sweep.engine.kernel.basis import Answers, Block, try_basis
 from sweep.engine.kernel.batch import Batch, Indices
 from sweep.engine.kernel.certificate import Candidate
 from sweep.engine.kernel.lanes import WIDTH
-from sweep.engine.kernel.scaling import Scale, rescale
+from sweep.engine.kernel.scaling import WITHOUT_BOUNDS, Scale, rescale
 from sweep.engine.kernel.tableau import Tableau
 from sweep.engine.kernel.verdicts import is_infeasible, is_unbounded
 from sweep.jit import inline, kernel
 from sweep.status import FAILED, INFEASIBLE, NOT_RUN, OPTIMAL, UNBOUNDED
-from sweep.tolerances import NOISE
+from sweep.tolerances import CERTIFIED, NOISE, REUSED
 
 _RECALLED = 4  # bases kept for another try
 _MISS, _HIT, _PIVOT, _MOST = -4, 12, 1, 256  # how the credit for trying them moves, and its cap
@@ -63,11 +63,9 @@ def solve_batch(lp: Batch, w: Workspace, out: Answers) -> int:
     for cell in range(lp.cells):
         if out.status[cell] != NOT_RUN:
             continue
-        if pivoted == 0:
-            rescale(lp, cell, w.scale)
         for age in range(1 if cell < tried else 0, min(pivoted, _RECALLED) if credit > 0 else 1):
             k = _recall(w, age)
-            found = try_basis(lp, cell, k, True, NOISE[0], w.candidate, w.block, w.scale, out)
+            found = try_basis(lp, cell, k, REUSED, NOISE[0], w.candidate, w.block, w.scale, out)
             if age > 0:
                 credit = min(credit + (_HIT if found else _MISS), _MOST)
             if found:
@@ -75,10 +73,13 @@ def solve_batch(lp: Batch, w: Workspace, out: Answers) -> int:
                 break
         if out.status[cell] == NOT_RUN:
             pivoted, credit = pivoted + 1, credit + _PIVOT
-            if not _pivot(lp, cell, _recall(w, 0), w, out):
-                rescale(lp, cell, w.scale)
-                if not _pivot(lp, cell, 0, w, out):
-                    out.status[cell] = FAILED
+            for attempt in range(WITHOUT_BOUNDS + 1):
+                if attempt or pivoted == 1:
+                    rescale(lp, cell, w.scale, attempt)
+                if _pivot(lp, cell, 0 if attempt else _recall(w, 0), w, out):
+                    break
+            else:
+                out.status[cell] = FAILED
         if out.status[cell] == OPTIMAL:
             tried = cell + WIDTH
     return pivoted
@@ -95,7 +96,7 @@ def spread_basis(
     fitted = False
     for cell in range(start, lp.cells):
         if out.status[cell] == NOT_RUN:
-            if not try_basis(lp, cell, k, True, NOISE[0], c, block, scale, out):
+            if not try_basis(lp, cell, k, REUSED, NOISE[0], c, block, scale, out):
                 break
             fitted = True
     return fitted
@@ -112,7 +113,7 @@ def _pivot(lp: Batch, cell: int, k: int, w: Workspace, out: Answers) -> bool:
     k = tableau.extract(lp, c, t)
     if status == OPTIMAL:
         for noise in NOISE:
-            if try_basis(lp, cell, k, False, noise, c, w.block, w.scale, out):
+            if try_basis(lp, cell, k, CERTIFIED, noise, c, w.block, w.scale, out):
                 _remember(w, _RECALLED - 1, k)
                 return True
     elif (status == INFEASIBLE and is_infeasible(lp, cell, t.ray, w.scale, c)) or (

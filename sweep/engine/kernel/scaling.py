@@ -13,6 +13,8 @@ from sweep.arrays import Floats
 from sweep.engine.kernel.batch import Batch, entry_in
 from sweep.jit import inline, kernel, routine
 
+WITHOUT_BOUNDS = 2  # attempt 0 at an LP starts from the last basis, and the later ones cold
+
 _PASSES = 60
 _SETTLED = 0.05  # in powers of two
 _WIDEST = 1000.0  # an exponent that a float still holds
@@ -35,11 +37,18 @@ class Scale(NamedTuple):
 
 
 @kernel
-def rescale(lp: Batch, cell: int, scale: Scale) -> None:
-    """Fit the units to one cell."""
-    for e in range(lp.row_start[lp.m + 1]):
-        size = abs(entry_in(lp, e, cell))
-        scale.logs[e] = math.log2(size) if 0.0 < size < np.inf else np.nan
+def rescale(lp: Batch, cell: int, scale: Scale, attempt: int) -> None:
+    """Fit the units to one cell.
+
+    A bound such as x ≤ 1e30 ruins the fit, so the attempt WITHOUT_BOUNDS leaves out every row of
+    two entries or fewer.
+    """
+    shortest = 3 if attempt == WITHOUT_BOUNDS else 0
+    for i in range(lp.m + 1):
+        counted = lp.row_start[i + 1] - lp.row_start[i] >= shortest
+        for e in range(lp.row_start[i], lp.row_start[i + 1]):
+            size = abs(entry_in(lp, e, cell))
+            scale.logs[e] = math.log2(size) if counted and 0.0 < size < np.inf else np.nan
     exponent = scale.totals[0]
     for j in range(lp.n + 1):
         exponent[j] = 0.0
@@ -48,14 +57,21 @@ def rescale(lp: Batch, cell: int, scale: Scale) -> None:
             break
     for j in range(lp.n):
         _set_unit(scale, j, exponent[j] - exponent[lp.n])
-    for i in range(lp.m):
-        _set_unit(scale, lp.n + i, scale.unit[lp.n + i] - exponent[lp.n])
-    for i in range(lp.m, lp.m + lp.objectives):
-        largest = 0.0
-        for e in range(lp.row_start[i], lp.row_start[i + 1]):
-            if lp.column[e] < lp.n:
-                largest = max(largest, abs(entry_in(lp, e, cell)) * scale.unit[lp.column[e]])
-        _set_unit(scale, lp.n + i, math.log2(largest) if 0.0 < largest < np.inf else 0.0)
+    for i in range(lp.m + lp.objectives):
+        if i < lp.m and lp.row_start[i + 1] - lp.row_start[i] >= shortest:
+            _set_unit(scale, lp.n + i, scale.unit[lp.n + i] - exponent[lp.n])
+        else:
+            _set_unit(scale, lp.n + i, _largest_exponent(lp, cell, i, scale))
+
+
+@routine
+def _largest_exponent(lp: Batch, cell: int, row: int, scale: Scale) -> float:
+    """Of a row's entries, in the columns' units. An objective's constant does not count."""
+    largest = 0.0
+    for e in range(lp.row_start[row], lp.row_start[row + 1]):
+        unit = scale.unit[lp.column[e]] if lp.column[e] < lp.n else 1.0 * (row < lp.m)
+        largest = max(largest, abs(entry_in(lp, e, cell)) * unit)
+    return math.log2(largest) if 0.0 < largest < np.inf else 0.0
 
 
 @routine
