@@ -1,10 +1,10 @@
-"""python -m benchmarks [speed] [paper] [comparison]: remake results/, or these parts of it."""
+"""python -m benchmarks [PART ...]: remake results/, or these parts of it."""
 
 import argparse
 import importlib
 import os
 
-PARTS = ["speed", "paper", "comparison"]
+PARTS = ["speed", "scaling", "cluster", "paper", "comparison"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import sweep
-from benchmarks.report import against, figure, note, side_by_side, table
+from benchmarks.report import against, figure, side_by_side, table
 
 DATA = Path(os.environ.get("SWEEP_DATA", Path(__file__).parents[2] / "shared" / "data"))
 _CELLS = 4000
@@ -80,7 +80,6 @@ def netlib_table():
         size = f"{lp.costs.shape[1]} × {lp.lower.shape[1]}"
         times = [figure(time / _CELLS * 1e6) for time in (own, hot)]
         rows.append([path.stem, size, f"{np.mean(status == 1):.0%}", *times, against(hot / own, 1)])
-        note(*rows[-1])
     if not rows:
         return "Not measured: set SWEEP_DATA to a folder that holds netlib/*.mps."
     header = ["LP", "variables × rows", "optimal", "µs an LP", "hot HiGHS", "against hot HiGHS"]

@@ -47,7 +47,9 @@ def machine(*libraries):
 
 def table(header, rows):
     lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+    text = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+    note(text)
+    return text
 
 
 def figure(value):

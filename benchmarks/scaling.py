@@ -1,4 +1,4 @@
-"""More workers, more samples, and the time to start."""
+"""More workers, more samples, and the time to start: results/scaling.md."""
 
 import multiprocessing
 import os
@@ -12,30 +12,42 @@ from functools import partial
 from pathlib import Path
 
 import sweep
-from benchmarks.report import against, figure, note, one_core, seconds, side_by_side, table
+from benchmarks.report import (
+    against,
+    figure,
+    machine,
+    one_core,
+    seconds,
+    side_by_side,
+    table,
+    write,
+)
+from benchmarks.workloads import workloads
 
-_ROUNDS = 9
+_ROUNDS = 5
 
 
 def _timed(study, workers=1):
     return seconds(partial(sweep.run, study, workers=workers))
 
 
-def _serve(study, barrier, times):
+def _serve(study, core, barrier, times):
+    if hasattr(os, "sched_setaffinity"):  # woken together, both can land on one core and stay there
+        os.sched_setaffinity(0, {sorted(os.sched_getaffinity(0))[core]})
     _timed(study)
     for _ in range(_ROUNDS):
         barrier.wait()
         times.put(_timed(study))
 
 
-def workers_table(workloads):
+def workers_table(loads):
     """Two threads on a whole study, beside two processes on half of it each."""
     context, rows = multiprocessing.get_context("spawn"), []
-    for workload in workloads:
+    for workload in loads:
         study = replace(workload.study, samples=2 * workload.study.samples)
         barrier, times = context.Barrier(3), context.Queue()
-        for _ in range(2):
-            context.Process(target=_serve, args=(workload.study, barrier, times)).start()
+        for core in range(2):
+            context.Process(target=_serve, args=(workload.study, core, barrier, times)).start()
         rounds = []
         for _ in range(_ROUNDS):
             barrier.wait()
@@ -44,13 +56,12 @@ def workers_table(workloads):
         processes, threads, alone = (statistics.median(c) for c in zip(*rounds, strict=True))
         gains = [f"{alone / time:.2f}×" for time in (threads, processes)]
         rows.append([workload.name, *gains, against(100 * processes / threads, 90, "%")])
-        note(*rows[-1])
     return table(["", "two workers", "two processes", "share of their gain"], rows)
 
 
-def samples_table(workloads):
+def samples_table(loads):
     rows = []
-    for workload in workloads:
+    for workload in loads:
         counts = (workload.study.samples // 4, 10 * (workload.study.samples // 4))
         with one_core():
             studies = [replace(workload.study, samples=count) for count in counts]
@@ -59,7 +70,6 @@ def samples_table(workloads):
         rows.append(
             [workload.name, "{:,} and {:,}".format(*counts), against(many / few, 11, at_most=True)]
         )
-        note(*rows[-1])
     return table(["", "samples", "time"], rows)
 
 
@@ -95,3 +105,19 @@ def start_table():
         for label, time, limit in zip(labels, times, (0.3, 4, 4), strict=True)
     ]
     return table(["", "time"], [*rows, ["the first run ever, which compiles", f"{figure(cold)} s"]])
+
+
+def main():
+    loads = workloads()
+    write(
+        "scaling.md",
+        "# Workers, samples and start-up",
+        "Written by `python -m benchmarks scaling`. [docs/performance.md](../docs/performance.md) "
+        f"gives the method. Targets are in brackets.\n\nMachine: {machine('numba', 'joblib')}.",
+        "## Two workers",
+        workers_table(loads[:5]),
+        "## Ten times the samples",
+        samples_table(loads[:3:2]),
+        "## Start-up",
+        start_table(),
+    )

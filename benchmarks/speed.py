@@ -1,14 +1,13 @@
-"""All timings, in one run: results/speed.md and results/speed.png."""
+"""Our speed beside the peers', and our memory: results/speed.md and results/speed.png."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.long_runs import cluster_table, streaming_table
 from benchmarks.netlib import netlib_table
 from benchmarks.reading import reading_table
 from benchmarks.report import RESULTS, machine, one_core, write
-from benchmarks.scaling import samples_table, start_table, workers_table
 from benchmarks.sparse_memory import sparse_memory_table
+from benchmarks.streaming import streaming_table
 from benchmarks.throughput import race, throughput_table
 from benchmarks.workloads import workloads
 
@@ -33,8 +32,14 @@ def draw(loads, races):
 
 def main():
     loads = workloads()
+    tables = {
+        "Reading": reading_table(),
+        "Memory of a sparse problem": sparse_memory_table(),
+        "Streaming": streaming_table(),
+    }
     with one_core():
-        races, netlib = [race(load) for load in loads], netlib_table()
+        tables["Netlib, through `sweep.parametric`"] = netlib_table()
+        races = [race(load) for load in loads]
     draw(loads, races)
     libraries = ("numba", "cvxpy", "highspy", "clarabel", "moreau")
     write(
@@ -44,20 +49,5 @@ def main():
         f"gives the method. Targets are in brackets.\n\nMachine: {machine(*libraries)}.",
         "## One core\n\n![cells a second](speed.png)",
         throughput_table(loads, races),
-        "## Netlib, through `sweep.parametric`",
-        netlib,
-        "## Two workers",
-        workers_table(loads[:5]),
-        "## Ten times the samples",
-        samples_table(loads[:3:2]),
-        "## Memory of a sparse problem",
-        sparse_memory_table(),
-        "## Streaming",
-        streaming_table(),
-        "## A Dask cluster",
-        cluster_table([loads[0], loads[4], loads[2], loads[3]]),
-        "## Start-up",
-        start_table(),
-        "## Reading",
-        reading_table(),
+        *(f"## {title}\n\n{text}" for title, text in reversed(tables.items())),
     )

@@ -50,13 +50,13 @@ def race(workload):
         return run, len(theirs)
 
     by_highs, by_cvxpy, by_moreau = workload.peer_samples
-    loops = {solver: entered(peers.Cvxpy, by_cvxpy, solver) for solver in ("HIGHS", "CLARABEL")}
-    solver = min(loops, key=lambda name: seconds(loops[name][0]))
+    trial = min(by_cvxpy, 0.05 if by_moreau < 1 else 0.3)  # an interior point is slow when sparse
+    solver = min(("HIGHS", "CLARABEL"), key=lambda s: seconds(entered(peers.Cvxpy, trial, s)[0]))
     runs, cells = zip(
         (partial(sweep.run, study, workers=1), len(ours)),
         (partial(sweep.run, four, workers=1), len(ours)),
         entered(peers.Highs, by_highs),
-        loops[solver],
+        entered(peers.Cvxpy, by_cvxpy, solver),
         entered(peers.Moreau, by_moreau),
         strict=True,
     )

@@ -66,7 +66,7 @@ def workloads():
         ),
         Workload("sparse 2,000 × 1,000", borza(sparse(2000, 1000), 30), (6, 1, 0.05), (0.9, 1)),
         Workload(
-            "the same, large bases", borza(sparse(2000, 1000, 1e6), 6), (6, 0.5, 0.05), (0.9, 1)
+            "the same, large bases", borza(sparse(2000, 1000, 1e6), 3), (3, 0.5, 0.05), (0.9, 1)
         ),
         Workload("12 × 7, ±50%", borza(dense(12, 7), 10_000, 0.5), (80, 6, 40), ahead),
         Workload("50 × 30, ±50%", borza(dense(50, 30), 1000, 0.5), (20, 3, 3), ahead),

@@ -1,5 +1,7 @@
 """The command `sweep`. A command's module is imported only when it runs, so --help is quick."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -24,8 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     arguments = make_parser().parse_args(argv)
-    if argv is None and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
-        signal.signal(signal.SIGINT, lambda *_: _interrupt(arguments.command))
+    if argv is None:
+        _own_the_process(arguments.command)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say(f"sweep: warning: {message}")
@@ -45,6 +47,14 @@ def main(argv: Sequence[str] | None = None) -> int:
             _leave(arguments.command)
         raise
     return status
+
+
+def _own_the_process(command: str) -> None:
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        signal.signal(signal.SIGINT, lambda *_: _interrupt(command))
+    # The imports make many objects and no garbage; searching them takes a good part of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _interrupt(command: str) -> NoReturn:

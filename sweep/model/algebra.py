@@ -1,4 +1,4 @@
-"""The parts of a problem: terms, ratios and constraints, each in one canonical form.
+"""Terms, ratios and constraints, each in one canonical form.
 
 However a row was written, it ends with the same terms in the same order, and so the same samples.
 """

@@ -14,9 +14,10 @@ import scipy.sparse as sp
 from sweep.errors import SweepError, at, shorten
 from sweep.model import limits
 from sweep.model.algebra import CONSTANT, Constraint, Ratio, Term, collect, read_sense
+from sweep.model.from_arrays import matrix_rows
 from sweep.model.names import Variables
 from sweep.model.notation import Reader
-from sweep.model.parts import Parts, matrix_rows
+from sweep.model.parts import Parts
 from sweep.model.shapes import crisp
 from sweep.model.text import decode, read_bytes
 

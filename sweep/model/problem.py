@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,9 +11,11 @@ from sweep import checks
 from sweep.errors import SweepError, at, check_choice
 from sweep.model import limits
 from sweep.model.algebra import CONSTANT, Constraint, Ratio, Term, Terms
+from sweep.model.from_arrays import from_arrays
+from sweep.model.from_notation import from_notation
 from sweep.model.names import Variables, check_name
-from sweep.model.parts import Bounds, Parts, from_arrays, from_notation
-from sweep.model.shapes import FuzzyNumber
+from sweep.model.parts import Bounds, Parts
+from sweep.model.shapes import FuzzyNumber, Trapezoid
 
 RANKINGS = ("both", "upper", "lower", "auto", "strict")
 GROUPS = ("numerator", "denominator", "matrix", "rhs")
@@ -28,7 +30,7 @@ class Coefficient(NamedTuple):
     number: FuzzyNumber
 
 
-class Criterion(NamedTuple):
+class CriterionLabel(NamedTuple):
     name: str
     ratio: int
     end: int  # 0 for the lower end and 1 for the upper, in the user's sign
@@ -102,7 +104,7 @@ class Problem:
         parts = from_arrays(
             numerator, denominator, matrix, rhs, relations, sense, variables, bounds or {}
         )
-        return cls.of(parts.widened(spread, GROUPS), ranking, constraint_alpha)
+        return cls.of(parts, ranking, constraint_alpha).widened(spread, GROUPS)
 
     @classmethod
     def of(cls, parts: Parts, ranking: str = "both", level: float | None = None) -> "Problem":
@@ -150,11 +152,11 @@ class Problem:
         return f"{senses}; {variables}; constraints: {len(self.constraints):,}"
 
     @cached_property
-    def criteria(self) -> tuple[Criterion, ...]:
+    def criteria(self) -> tuple[CriterionLabel, ...]:
         if len(self.ratios) == 1:
-            return Criterion("lower", 0, 0), Criterion("upper", 0, 1)
+            return CriterionLabel("lower", 0, 0), CriterionLabel("upper", 0, 1)
         return tuple(
-            Criterion(ratio.name + suffix, index, end)
+            CriterionLabel(ratio.name + suffix, index, end)
             for index, ratio in enumerate(self.ratios)
             for end, suffix in enumerate([""] if ratio.is_crisp else [".lower", ".upper"])
         )
@@ -202,6 +204,18 @@ class Problem:
             for c in self.constraints
         ]
         return replace(self, ratios=tuple(ratios), constraints=tuple(rows))
+
+    def widened(self, spread: float, groups: Collection[str]) -> "Problem":
+        """With each crisp number c of these groups turned into the triangle c ± spread·|c|."""
+
+        def widen(index: int, number: FuzzyNumber) -> FuzzyNumber:
+            chosen = self.coefficients[index].group in groups and number.is_crisp
+            if not (chosen and isinstance(number, Trapezoid)):
+                return number
+            reach = spread * abs(number.a)
+            return Trapezoid.of([number.a - reach, number.a, number.a + reach])
+
+        return self.with_numbers(widen) if checks.real(spread, "spread", 0) else self
 
     @property
     def special_bounds(self) -> dict[str, tuple[float, float]]:

@@ -1,6 +1,7 @@
 """The dataset's variables, coordinates and attributes: format version 1."""
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -74,7 +75,7 @@ class Layout:
     optional: tuple[str, ...]  # those of OPTIONAL that it has
     chunk: int  # samples in each
 
-    @property
+    @functools.cached_property
     def fields(self) -> dict[str, Field]:
         return {k: v for k, v in FIELDS.items() if k in self.optional or k not in OPTIONAL}
 
@@ -99,7 +100,7 @@ class Layout:
         return tuple(sizes[dim] for dim in FIELDS[name].dims)
 
     def bytes_of(self, name: str, samples: int) -> int:
-        return samples * int(np.prod(self.shape(name, 1))) * np.dtype(FIELDS[name].dtype).itemsize
+        return samples * math.prod(self.shape(name, 1)) * np.dtype(FIELDS[name].dtype).itemsize
 
     @property
     def nbytes(self) -> int:

@@ -23,8 +23,8 @@ class ZarrStore(Stage):
 
     def __init__(self, path: Path) -> None:
         import_extra("zarr", "zarr")
-        self.path = path
-        super().__init__(path, Header.found_in(self.dataset()))
+        self._ds = xr.open_dataset(path, engine="zarr", consolidated=False, cache=False)
+        super().__init__(path, Header.found_in(self._ds))
 
     @classmethod
     def create(cls, path: Path, header: Header) -> None:
@@ -92,4 +92,4 @@ class ZarrStore(Stage):
             Path(f"{file}.draft").replace(file)
 
     def dataset(self) -> xr.Dataset:
-        return xr.open_dataset(self.path, engine="zarr", consolidated=False, cache=False)
+        return self._ds

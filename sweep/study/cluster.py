@@ -59,7 +59,7 @@ def solve_remotely(
     jobs = iter(jobs)
     try:
         while wave := list(islice(jobs, _WAVE * max(sum(client.nthreads().values()), 1))):
-            with joblib.parallel_config(backend="dask", client=client):
+            with joblib.parallel_config(backend=_backend(client)):
                 parallel = joblib.Parallel(
                     -1, return_as="generator_unordered", batch_size=1, pre_dispatch="all"
                 )
@@ -68,6 +68,17 @@ def solve_remotely(
                 )
     except (OSError, CancelledError, lost) as error:
         raise SweepError(f"the cluster failed: {shorten(error, 200)}") from None
+
+
+def _backend(client: Any) -> Any:
+    from joblib._dask import DaskDistributedBackend
+
+    class Remote(DaskDistributedBackend):
+        def effective_n_jobs(self, n_jobs: int) -> int:
+            """Given a cluster of one thread, joblib would do the work in the driver."""
+            return max(super().effective_n_jobs(n_jobs), 2)
+
+    return Remote(client=client)
 
 
 _plans: dict[tuple[str, str], Plan] = {}

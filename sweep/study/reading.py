@@ -166,5 +166,6 @@ def _problem_from_file(given: dict[str, Any], folder: Path) -> Problem:
                 path, given.get("sense", "max"), given.get("sheet"), given.get("decimal")
             )
     bounds = read_bounds(given.get("bounds", {}), Variables(parts.variables), parts.bounds)
-    parts = parts._replace(bounds=bounds).widened(given.get("spread", 0), groups)
-    return Problem.of(parts, given.get("ranking", "both"), given.get("constraint_alpha"))
+    ranking, level = given.get("ranking", "both"), given.get("constraint_alpha")
+    problem = Problem.of(parts._replace(bounds=bounds), ranking, level)
+    return problem.widened(given.get("spread", 0), groups)

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 import sweep
+from sweep.study.plan import Plan
 from tests.results.test_interruptions import finished_chunks, wait_until
 
 
@@ -60,12 +61,14 @@ def kill_in_mid_run(process, output):
     return seen
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_arrays(cluster):
+def test_a_cluster_that_loses_a_worker_gives_the_local_arrays(cluster, monkeypatch):
     address, processes = cluster
+    local = sweep.run("example3", samples=30_000)
+    monkeypatch.delattr(Plan, "solve_chunk")  # so the driver cannot do the work itself
     seen = kill_in_mid_run(processes[1], "far.zarr")
-    far = sweep.run("example3", samples=20_000, scheduler=address, output="far.zarr")
+    far = sweep.run("example3", samples=30_000, scheduler=address, output="far.zarr")
     assert seen[0] < finished_chunks("far.zarr")
-    assert far.equals(sweep.run("example3", samples=20_000))
+    assert far.equals(local)
 
 
 def test_a_lost_scheduler_is_an_error_and_loses_nothing(cluster):

@@ -1,17 +1,14 @@
-"""Streaming's memory and time, and what a cluster adds to a chunk."""
+"""Streaming's memory and time."""
 
-import os
 import shutil
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import sweep
-from benchmarks.report import against, figure, note, seconds, side_by_side, table
-from sweep.study.plan import Plan
+from benchmarks.report import against, figure, seconds, table
 
 _SAMPLES = 240_000  # 20 million cells, of four methods and 21 levels
 
@@ -58,33 +55,4 @@ def streaming_table():
                 [f"{study}: time to .zarr ÷ in memory", against(zarr / memory, 1.3, at_most=True)]
             )
             rows.append([f"{study}: time to .nc ÷ in memory", f"{figure(netcdf / memory)}×"])
-    note(rows)
     return table(["", "measured"], rows)
-
-
-def cluster_table(workloads):
-    """The driver and the scheduler are serial, so their time for a chunk bounds the workers."""
-    import distributed
-    import psutil
-
-    rows = []
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
-        process = psutil.Process(os.getpid())  # it holds both the driver and the scheduler
-        for workload in workloads:
-            study = replace(workload.study, methods=["borza", "mehra", "das", "exact"])
-            study = replace(study, samples=64 * Plan(study).layout.chunk)
-            remote = partial(sweep.run, study, scheduler=cluster.scheduler_address)
-            assert remote().identical(sweep.run(study))
-            local, far = side_by_side([partial(sweep.run, study, workers=1), remote])
-            before = sum(process.cpu_times()[:2])
-            remote()
-            serial = sum(process.cpu_times()[:2]) - before
-            size = Plan(study).layout.nbytes / 64 / 1e6
-            times = [figure(time / 64 * 1e3) for time in (local, far - local, serial)]
-            rows.append([workload.name, figure(size), *times, round(local / serial)])
-            note(*rows[-1])
-    header = ["four methods", "MB a chunk", "ms to solve it", "ms added by the cluster"]
-    return table(
-        [*header, "ms of driver and scheduler CPU", "cores that one driver can feed"], rows
-    )
