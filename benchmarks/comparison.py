@@ -79,7 +79,7 @@ def findings(kind, rows):
         for name, own in rows.drop(["borza", "exact"]).groupby("method", sort=False)
     ]
     return (
-        f"On {kind} problems the published methods rank, from the least mean ε: "
+        f"On {kind} problems all but `exact` rank, from the least mean ε: "
         f"{', '.join(f'`{name}`' for name in order.index)}. The least possible ε (`exact`) is "
         f"{means['mean']['exact'] / means['mean']['borza']:.0%} of `borza`'s, whose point is "
         f"dominated in {means['share_dominated']['borza']:.1%} of cells. Of the {settings} "
