@@ -9,6 +9,8 @@ from benchmarks.report import figure, machine, side_by_side, table, write
 from benchmarks.workloads import workloads
 from sweep.study.plan import Plan
 
+_CHUNKS = 24
+
 
 def cluster_table(loads):
     """The driver and the scheduler are serial, so their time for a chunk bounds the workers."""
@@ -21,15 +23,15 @@ def cluster_table(loads):
         process = psutil.Process(os.getpid())  # it holds both the driver and the scheduler
         for workload in loads:
             study = replace(workload.study, methods=["borza", "mehra", "das", "exact"])
-            study = replace(study, samples=64 * Plan(study).layout.chunk)
+            study = replace(study, samples=_CHUNKS * Plan(study).layout.chunk)
             remote = partial(sweep.run, study, scheduler=cluster.scheduler_address)
             assert remote().identical(sweep.run(study))
-            local, far = side_by_side([partial(sweep.run, study, workers=1), remote])
+            local, far = side_by_side([partial(sweep.run, study, workers=1), remote], 2)
             before = sum(process.cpu_times()[:2])
             remote()
             serial = sum(process.cpu_times()[:2]) - before
-            size = Plan(study).layout.nbytes / 64 / 1e6
-            times = [figure(time / 64 * 1e3) for time in (local, far - local, serial)]
+            size = Plan(study).layout.nbytes / _CHUNKS / 1e6
+            times = [figure(time / _CHUNKS * 1e3) for time in (local, far - local, serial)]
             rows.append([workload.name, figure(size), *times, round(local / serial)])
     header = ["four methods", "MB a chunk", "ms to solve it", "ms added by the cluster"]
     return table(
@@ -42,7 +44,7 @@ def main():
     write(
         "cluster.md",
         "# A Dask cluster",
-        "Written by `python -m benchmarks cluster`: 64 chunks on one single-threaded worker, on "
+        f"Written by `python -m benchmarks cluster`: {_CHUNKS} chunks on one worker thread, on "
         "loopback, beside a local run. The last column is the time to solve a chunk over the CPU "
         "time that the driver and the scheduler spend on it; a network may allow fewer. "
         f"Machine: {machine('distributed', 'joblib')}.",
