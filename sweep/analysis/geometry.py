@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from sweep.arrays import Floats
-from sweep.engine.solver import Solver
 from sweep.methods.exact import exact
 from sweep.methods.extremes import Survey
 from sweep.model.problem import Problem
@@ -19,7 +18,7 @@ _FRONTIER_POINTS = 401
 
 def _survey(problem: Problem, alpha: float) -> tuple[Plan, Survey]:
     plan = Plan(Study(problem, alpha=[alpha]))
-    return plan, plan.survey(plan.samples.draws(0, 1), np.arange(1), Solver())
+    return plan, plan.survey_first()
 
 
 def half_planes(problem: Problem, alpha: float) -> Floats:

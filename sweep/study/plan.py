@@ -93,6 +93,10 @@ class Plan:
         with np.errstate(all="ignore"):
             return survey(self.problem, self.cutter.pattern, self.cutter.cut(draws, levels), solver)
 
+    def survey_first(self) -> Survey:
+        """Sample 0 at the first level."""
+        return self.survey(self.samples.draws(0, 1), np.arange(1), Solver(self.backend))
+
     def solve_chunk(self, chunk: int, wanted: Flags | None = None) -> Solved:
         """`wanted` (method, sample, level) leaves the other cells NOT_RUN."""
         samples = self.layout.samples_of(chunk)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sweep.engine.solver import Solver
 from sweep.results.layout import Scored
 from sweep.status import OPTIMAL
 from sweep.study.plan import Plan
@@ -18,7 +17,7 @@ def score_quotes(study: Study, backend: str) -> list[Scored]:
 
 def _score(study: Study, quote: Quote, backend: str) -> Scored:
     plan = Plan(replace(study, alpha=[quote.alpha], samples=1), backend, methods={})
-    found = plan.survey(plan.samples.draws(0, 1), np.arange(1), Solver(backend))
+    found = plan.survey_first()
     feasible = np.nan
     with np.errstate(all="ignore"):
         if quote.x is None:

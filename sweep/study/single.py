@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sweep.engine.solver import Solver
 from sweep.methods.efficiency import dominate
 from sweep.model.problem import Problem
 from sweep.results.layout import Ranked
@@ -52,7 +51,7 @@ def solve(
     if cell["status"][0] != OPTIMAL:
         return answer
 
-    cells = plan.survey(draws, np.arange(1), Solver(backend)).cells
+    cells = plan.survey_first().cells
     with np.errstate(all="ignore"):
         (efficient,), z = dominate(cells, np.array([*cell["x"], 1.0])[:, None])
     better = Point(
