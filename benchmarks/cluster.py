@@ -7,7 +7,7 @@ from functools import partial
 import sweep
 from benchmarks.report import figure, machine, side_by_side, table, write
 from benchmarks.workloads import workloads
-from sweep.study.plan import Plan
+from sweep.jobs.plan import Plan
 
 _CHUNKS = 24
 

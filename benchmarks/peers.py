@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 import scipy.sparse as sp
 
-from sweep.study.plan import Plan
+from sweep.jobs.plan import Plan
 
 
 class Cut(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 import sweep
-from sweep.study.samples import Samples
+from sweep.model.samples import Samples
 
 EVERYTHING = ["numerator", "denominator", "matrix", "rhs"]
 

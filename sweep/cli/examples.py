@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from sweep.cli import DONE
-from sweep.study.installed import description, installed_studies
+from sweep.readers.installed import description, installed_studies
 
 
 def command(_: Namespace) -> int:

@@ -7,15 +7,15 @@ from pathlib import Path
 from sweep.cli import DONE, say
 from sweep.cli.files import replacing
 from sweep.errors import at
-from sweep.results.loading import load
-from sweep.results.tidy import write_cells
+from sweep.reports.tidy import write_cells
+from sweep.store.loading import load
 
 
 def command(arguments: Namespace) -> int:
     ds = load(arguments.result)
     if arguments.csv is None:
-        from sweep.analysis.stored import sample_study, study_of  # slow to import
-        from sweep.study.writing import study_text
+        from sweep.jobs.stored import sample_study, study_of  # slow to import
+        from sweep.readers.study_text import study_text
 
         with at(arguments.result):
             print(study_text(sample_study(study_of(ds), arguments.sample)), end="")

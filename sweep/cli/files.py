@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sweep.cli import say
 from sweep.errors import SweepError
-from sweep.results.formats import WRITERS, Tables
+from sweep.store.formats import WRITERS, Tables
 
 _FORMATS = {".csv": "csv", ".json": "json", ".tex": "latex"}
 _NOT_OURS = (".nc", ".zarr", ".toml", ".xlsx", ".xls", ".ods", ".mps", ".lp", ".gz", ".docx")

@@ -9,17 +9,17 @@ import matplotlib as mpl
 import xarray as xr
 from matplotlib.axes import Axes
 
-from sweep.analysis.sensitivity import sensitivity, tornado
-from sweep.analysis.stored import study_of
 from sweep.cli import DONE
 from sweep.cli.files import replacing
 from sweep.errors import SweepError, at, check_choice
-from sweep.plots.cell import plot_frontier, plot_region
-from sweep.plots.distributions import plot_distribution, plot_profile, plot_status
-from sweep.plots.epsilon import plot_epsilon
-from sweep.plots.indices import plot_sensitivity
-from sweep.plots.levels import plot_plan, plot_value
-from sweep.results.loading import load
+from sweep.jobs.sensitivity import sensitivity, tornado
+from sweep.jobs.stored import study_of
+from sweep.reports.plots.cell import plot_frontier, plot_region
+from sweep.reports.plots.distributions import plot_distribution, plot_profile, plot_status
+from sweep.reports.plots.epsilon import plot_epsilon
+from sweep.reports.plots.indices import plot_sensitivity
+from sweep.reports.plots.levels import plot_plan, plot_value
+from sweep.store.loading import load
 
 
 def _plot_indices(

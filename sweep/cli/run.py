@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sweep.analysis.conflict import explain_infeasible
-from sweep.analysis.stored import sample_study
 from sweep.cli import DONE, NO_OPTIMUM, say
 from sweep.errors import at
-from sweep.results.formats import text_table
-from sweep.results.moments import Moments, moments, share
-from sweep.results.summary import method_index, quoted_answers
+from sweep.jobs.conflict import explain_infeasible
+from sweep.jobs.plan import choose_methods
+from sweep.jobs.stored import sample_study
+from sweep.model.study import Study
+from sweep.readers.study_file import read_study
+from sweep.reports.moments import Moments, moments, share
+from sweep.reports.summary import method_index, quoted_answers
+from sweep.runner.progress import Progress
+from sweep.runner.runner import execute
 from sweep.status import INFEASIBLE, Status
-from sweep.study.plan import choose_methods
-from sweep.study.progress import Progress
-from sweep.study.reading import read_study
-from sweep.study.runner import execute
-from sweep.study.study import Study
+from sweep.store.formats import text_table
 
 
 def command(arguments: Namespace) -> int:
@@ -54,7 +54,7 @@ def command(arguments: Namespace) -> int:
     print(f"dataset: {path}")
     if not arguments.no_plot:
         from sweep.cli.plot import save  # matplotlib is slow to import
-        from sweep.plots.epsilon import plot_epsilon
+        from sweep.reports.plots.epsilon import plot_epsilon
 
         save(plot_epsilon(ds), path.with_suffix(".png"))
         print(f"plot:    {path.with_suffix('.png')}")

@@ -4,16 +4,16 @@ from argparse import Namespace
 
 import numpy as np
 
-from sweep import checks
-from sweep.analysis.sensitivity import importance, sensitivity, tornado
+from sweep import validate
 from sweep.cli import DONE
 from sweep.cli.files import deliver
-from sweep.results.formats import text_table
-from sweep.study.progress import Progress
+from sweep.jobs.sensitivity import importance, sensitivity, tornado
+from sweep.runner.progress import Progress
+from sweep.store.formats import text_table
 
 
 def command(arguments: Namespace) -> int:
-    top = checks.whole(arguments.top, "--top", 1, 10**9)
+    top = validate.whole(arguments.top, "--top", 1, 10**9)
     levels = {"alpha": arguments.alpha} if arguments.alpha else {}
     shared = {"method": arguments.method, "workers": arguments.workers, **levels}
     with Progress(shown=True).compiling_notice():

@@ -5,13 +5,13 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from sweep.analysis.conflict import explain_infeasible
-from sweep.analysis.stored import sample_study
 from sweep.cli import DONE, NO_OPTIMUM, say
-from sweep.results.formats import strict_json, text_table
-from sweep.study.progress import Progress
-from sweep.study.reading import read_study
-from sweep.study.single import Answer, solve
+from sweep.jobs.conflict import explain_infeasible
+from sweep.jobs.single import Answer, solve
+from sweep.jobs.stored import sample_study
+from sweep.readers.study_file import read_study
+from sweep.runner.progress import Progress
+from sweep.store.formats import strict_json, text_table
 
 _MEANINGS = {
     "infeasible": "no plan satisfies the constraints",

@@ -8,16 +8,16 @@ import pandas as pd
 from sweep.cli import DONE, NO_OPTIMUM
 from sweep.cli.files import deliver
 from sweep.errors import check_choice
-from sweep.results.comparison import compare
-from sweep.results.formats import text_table
-from sweep.results.loading import load
-from sweep.results.summary import (
+from sweep.reports.comparison import compare
+from sweep.reports.summary import (
     count_statuses,
     quoted_answers,
     summarise,
     trusted_alpha,
     worst_cells,
 )
+from sweep.store.formats import text_table
+from sweep.store.loading import load
 
 
 def command(arguments: Namespace) -> int:

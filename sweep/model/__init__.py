@@ -1,1 +1,1 @@
-"""Fuzzy numbers and problems, their notation and files, and their cuts. Nothing here solves."""
+"""Fuzzy numbers, problems, cuts, samples, and the study as a value."""

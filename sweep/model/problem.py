@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from sweep import checks
+from sweep import validate
 from sweep.errors import SweepError, at, check_choice
 from sweep.model import limits
 from sweep.model.algebra import CONSTANT, Constraint, Ratio, Term, Terms
-from sweep.model.from_arrays import from_arrays
-from sweep.model.from_notation import from_notation
 from sweep.model.names import Variables, check_name
-from sweep.model.parts import Bounds, Parts
 from sweep.model.shapes import FuzzyNumber, Trapezoid
+from sweep.readers.from_arrays import from_arrays
+from sweep.readers.from_notation import from_notation
+from sweep.readers.parts import Bounds, Parts
 
 RANKINGS = ("both", "upper", "lower", "auto", "strict")
 GROUPS = ("numerator", "denominator", "matrix", "rhs")
@@ -113,7 +113,7 @@ class Problem:
     def __post_init__(self) -> None:
         check_choice("ranking", self.ranking, RANKINGS)
         if self.constraint_alpha is not None:
-            level = checks.level(self.constraint_alpha, "constraint_alpha")
+            level = validate.level(self.constraint_alpha, "constraint_alpha")
             object.__setattr__(self, "constraint_alpha", level)
         if not self.variables:
             raise SweepError("the problem has no variables")
@@ -215,7 +215,7 @@ class Problem:
             reach = spread * abs(number.a)
             return Trapezoid.of([number.a - reach, number.a, number.a + reach])
 
-        return self.with_numbers(widen) if checks.real(spread, "spread", 0) else self
+        return self.with_numbers(widen) if validate.real(spread, "spread", 0) else self
 
     @property
     def special_bounds(self) -> dict[str, tuple[float, float]]:

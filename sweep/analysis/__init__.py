@@ -1,1 +1,0 @@
-"""Questions about a study that take further solving."""

@@ -1,0 +1,54 @@
+"""Whether a stored result and a study belong together, and the study that covers both."""
+
+from dataclasses import replace
+from typing import Any
+
+from sweep.errors import SweepError, shorten
+from sweep.model.study import Study
+from sweep.readers.study_text import study_keys
+
+
+def covering(study: Study, stored: Study) -> Study:
+    """The study with all samples, levels and methods of both, so that no finished cell is lost."""
+    if differences := _differences(_identity(study, stored), _identity(stored, stored)):
+        raise SweepError(f"it belongs to another study: {'; '.join(differences[:4])}")
+    if study.sampler == "lhs" and study.samples != stored.samples:
+        raise SweepError(
+            f"Latin-hypercube samples cannot grow or shrink, since each depends on their number: "
+            f"it has {stored.samples:,}, not {study.samples:,}"
+        )
+    if set(study.alpha) <= set(stored.alpha):
+        alpha = stored.alpha
+    else:
+        alpha = (
+            study.alpha
+            if set(stored.alpha) <= set(study.alpha)
+            else sorted({*study.alpha, *stored.alpha})
+        )
+    if set(study.methods) <= set(stored.methods):
+        methods = stored.methods
+    else:
+        methods = [*(name for name in stored.methods if name not in study.methods), *study.methods]
+    return replace(study, alpha=alpha, methods=methods, samples=max(study.samples, stored.samples))
+
+
+def _identity(study: Study, stored: Study) -> dict[str, Any]:
+    """What decides a cell's numbers. A function is compared at the levels that were stored."""
+    keys = study_keys(replace(study, alpha=stored.alpha, quoted=()))
+    identity = {key: keys["sweep"][key] for key in ("seed", "sampler", "efficiency", "keep_x")}
+    for table in ("problem", "family"):
+        identity |= {f"the {table}'s {key}": value for key, value in keys.get(table, {}).items()}
+    for perturbation in keys.get("perturb", []):
+        for key, value in {**perturbation, "targets": sorted(perturbation["targets"])}.items():
+            identity.setdefault(f"the perturbation's `{key}`", []).append(value)
+    return identity
+
+
+def _differences(here: dict[str, Any], there: dict[str, Any]) -> list[str]:
+    found = []
+    for key in {**here, **there}:
+        if here.get(key) != there.get(key):
+            old, new = (str(side.get(key, "absent")) for side in (there, here))
+            short = shorten(old, 40) == old and shorten(new, 40) == new
+            found.append(f"{key} is {old} there and {new} here" if short else f"{key} differs")
+    return found

@@ -1,0 +1,163 @@
+"""Which coefficients ε and the optimal value depend on."""
+
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import joblib
+import numpy as np
+import xarray as xr
+
+from sweep import validate
+from sweep.arrays import Floats, Statuses
+from sweep.capacity import check_memory
+from sweep.errors import SweepError
+from sweep.jobs.plan import Plan
+from sweep.model.perturbation import Perturbed
+from sweep.readers.study_file import StudyLike, read_study
+from sweep.status import OPTIMAL, Status
+from sweep.tolerances import SAME_EPSILON
+
+_TAIL = 0.025  # how far into an unbounded distribution the tornado goes
+
+
+def sensitivity(
+    study: StudyLike,
+    alpha: float | Sequence[float] = (0.0, 0.5),
+    method: str | None = None,
+    *,
+    samples: int = 1024,
+    workers: int | None = None,
+) -> xr.Dataset:
+    """Sobol indices of the study's perturbed coefficients, for a method's ε and for each best.
+
+    `first` and `total` run over (output, alpha, coefficient), with the half-widths of their 95%
+    intervals in `first_error` and `total_error`. Where they would mean nothing they are NaN, and
+    `note` says why. Each level takes `samples` × (coefficients + 2) cells.
+    """
+    from SALib.analyze.sobol import analyze  # slow to import
+    from SALib.sample.sobol import sample
+
+    model = _Model(study, alpha, method, workers)
+    count, size = validate.whole(samples, "samples", 16, 2**24), len(model.names)
+    if count & (count - 1):
+        raise SweepError(f"samples must be a power of 2, such as {1 << count.bit_length()}")
+    check_memory(
+        3 * 8 * count * (size + 2) * (size + len(model.outputs) * len(model.alpha)),
+        f"{count * (size + 2):,} samples of {size:,} coefficients",
+        "Perturb fewer coefficients, take fewer samples, or use the tornado",
+    )
+    cube = {"num_vars": size, "names": model.names, "bounds": [[0.0, 1.0]] * size}
+    seed = model.plan.study.seed % 2**31 + 1  # SALib takes 0 for no seed
+    values, status = model.evaluate(sample(cube, count, calc_second_order=False, seed=seed).T)
+
+    keys = {"first": "S1", "first_error": "S1_conf", "total": "ST", "total_error": "ST_conf"}
+    indices = np.full((len(keys), *values.shape[:2], size), np.nan)
+    notes = np.full(values.shape[:2], "", object)
+    for output, level in np.ndindex(notes.shape):
+        notes[output, level] = _objection(values[:, level], output, status[level])
+        if not notes[output, level]:
+            with warnings.catch_warnings(action="ignore"):  # a resample can be constant
+                found = analyze(cube, values[output, level], calc_second_order=False, seed=seed)
+            indices[:, output, level] = [found[key] for key in keys.values()]
+    return model.dataset(dict(zip(keys, indices, strict=True)), note=notes)
+
+
+def tornado(
+    study: StudyLike,
+    alpha: float | Sequence[float] = (0.0, 0.5),
+    method: str | None = None,
+    *,
+    workers: int | None = None,
+) -> xr.Dataset:
+    """The outputs with one coefficient at a time `low` and `high`, and with none moved: `base`.
+
+    A uniform factor goes to the ends of its range, and the others to their 2.5% and 97.5% points.
+    A move that leaves no optimum gives NaN, and `note` says so.
+    """
+    model = _Model(study, alpha, method, workers)
+    size = len(model.names)
+    check_memory(3 * 8 * 2 * size**2, f"a tornado of {size:,} coefficients", "Perturb fewer")
+    tail = np.where(model.source.bounded, 0.0, _TAIL)
+    points = np.full((size, 2 * size + 1), 0.5)
+    np.fill_diagonal(points[:, :size], tail)
+    np.fill_diagonal(points[:, size:], 1 - tail)
+    values, status = model.evaluate(points)
+    notes = np.full(values.shape[:2], "", object)
+    for output, level in np.ndindex(notes.shape):
+        notes[output, level] = _objection(values[:, level], output, status[level])
+    moved = {"low": values[..., :size], "high": values[..., size:-1]}
+    return model.dataset(moved, base=values[..., -1], note=notes)
+
+
+def importance(indices: xr.Dataset) -> xr.DataArray:
+    """What coefficients are ranked by: the total index, or the swing of a tornado."""
+    if "total" in indices:
+        return indices["total"]
+    ends = xr.concat(
+        [indices["low"], indices["high"], indices["base"].broadcast_like(indices["low"])], "end"
+    )
+    return ends.max("end") - ends.min("end")
+
+
+def _objection(values: Floats, output: int, status: Statuses) -> str:
+    """Leaving out the cells without an optimum would bias the indices."""
+    if missing := int(np.isnan(values[output]).sum()):
+        causes = Counter(Status(code).label for code in status[status != OPTIMAL].tolist())
+        return f"{missing:,} of {len(status):,} cells have no optimum ({', '.join(causes)})"
+    size = np.abs(values[1:] if output == 0 else values[output]).max()
+    if np.ptp(values[output]) <= SAME_EPSILON * size:
+        return f"it is constant, at {values[output, 0]:.6g}"
+    return ""
+
+
+class _Model:
+    """A study as a function from the unit cube to its outputs."""
+
+    def __init__(
+        self,
+        study: StudyLike,
+        alpha: float | Sequence[float],
+        method: str | None,
+        workers: int | None,
+    ) -> None:
+        study = read_study(study)
+        self.method, self._threads = method or study.methods[0], validate.workers(workers)
+        self.alpha = validate.listed(alpha, "alpha")
+        slim: dict[str, Any] = {"samples": 1, "keep_x": False, "efficiency": False}
+        self.plan = Plan(replace(study, alpha=self.alpha, methods=[self.method], **slim))
+        source = self.plan.samples.source
+        if not (isinstance(source, Perturbed) and source.dimensions):
+            raise SweepError(
+                f"{study.name}: no coefficient is perturbed; give it a [perturb] table"
+            )
+        self.source, seen = source, Counter[str]()
+        self.names = []
+        for name in (source.problem.coefficient_names[number] for number in source.numbers):
+            seen[name] += 1
+            self.names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+        self.outputs = ["epsilon", *(f"best.{name}" for name in self.plan.layout.criteria)]
+
+    def evaluate(self, points: Floats) -> tuple[Floats, Statuses]:
+        """Values (output, level, sample) and statuses (level, sample) at these points."""
+        step = max(self.plan.most_cells // len(self.alpha), 1)
+
+        def solve(start: int) -> tuple[Floats, Statuses]:
+            arrays = self.plan.solve(self.source.draws(points[:, start : start + step])).arrays
+            return np.concatenate([arrays["epsilon"][0].T[None], arrays["best"].T]), arrays[
+                "status"
+            ][0].T
+
+        parallel = joblib.Parallel(self._threads, backend="threading")
+        parts = parallel(map(joblib.delayed(solve), range(0, points.shape[1], step)))
+        values, status = (np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True))
+        return values, status
+
+    def dataset(self, by_coefficient: dict[str, Floats], **by_output: np.ndarray) -> xr.Dataset:
+        dims = ("output", "alpha", "coefficient")
+        arrays = {name: (dims[: a.ndim], a) for name, a in (by_coefficient | by_output).items()}
+        labels = (self.outputs, list(self.plan.study.alpha), self.names)
+        attrs = {"title": self.plan.study.name, "method": self.method}
+        return xr.Dataset(arrays, dict(zip(dims, labels, strict=True)), attrs)

@@ -1,0 +1,119 @@
+"""A problem from an MPS or LP file, which HiGHS reads."""
+
+import gzip
+import math
+import re
+import tempfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+import highspy
+import scipy.sparse as sp
+
+from sweep.errors import SweepError, at, shorten
+from sweep.model import limits
+from sweep.model.algebra import CONSTANT, Constraint, Ratio, Term, collect, read_sense
+from sweep.model.names import Variables
+from sweep.model.shapes import crisp
+from sweep.readers.from_arrays import matrix_rows
+from sweep.readers.notation import Reader
+from sweep.readers.parts import Parts
+from sweep.readers.text import decode, read_bytes
+
+
+def is_lp_file(path: Path) -> bool:
+    return _format(path) in (".mps", ".lp")
+
+
+def _format(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def read_lp_file(path: Path, sense: str | None, denominator: str | None) -> Parts:
+    """The file's objective is the numerator. Its sense holds unless `sense` is given."""
+    lp = _load(path)
+    with at("variables"):
+        variables = Variables(lp.col_names_)
+    whole = [
+        j for j, kind in enumerate(lp.integrality_) if kind != highspy.HighsVarType.kContinuous
+    ]
+    if whole:
+        raise SweepError(
+            f"{len(whole)} variables are integer or semi-continuous, such as "
+            f"{variables.names[whole[0]]!r}. Only continuous problems can be solved; to relax "
+            "this one, take that requirement out of the file"
+        )
+    with at("objective"):
+        costs = [Term(j, crisp(float(cost))) for j, cost in enumerate(lp.col_cost_)]
+    with at("denominator"):
+        bottom = None if denominator is None else collect(Reader(variables).expression(denominator))
+    own_sense = "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min"
+    numerator = collect([*costs, Term(CONSTANT, crisp(lp.offset_))])
+    ratio = Ratio("Z1", read_sense(sense or own_sense), numerator, bottom)
+    bounds = tuple(zip(map(float, lp.col_lower_), map(float, lp.col_upper_), strict=True))
+    for name, (lower, upper) in zip(variables.names, bounds, strict=True):
+        if lower > upper:
+            raise SweepError(f"bounds of {name}: no number lies in [{lower:g}, {upper:g}]")
+    return Parts(tuple(variables.names), (ratio,), tuple(_constraints(lp)), bounds)
+
+
+def _constraints(lp: highspy.HighsLp) -> Iterator[Constraint]:
+    stored = (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_)
+    limits.check_limit(len(stored[0]), limits.COEFFICIENTS, "coefficients")
+    rows = matrix_rows(sp.csc_array(stored, shape=(lp.num_row_, lp.num_col_)))
+    names = lp.row_names_ or [f"c{i + 1}" for i in range(lp.num_row_)]
+    for name, row, lower, upper in zip(names, rows, lp.row_lower_, lp.row_upper_, strict=True):
+        terms = [Term(int(j), crisp(float(value))) for j, value in row]
+        sides = [("=", lower)] if lower == upper else [(">=", lower), ("<=", upper)]
+        sides = [(relation, float(bound)) for relation, bound in sides if math.isfinite(bound)]
+        for part, (relation, bound) in enumerate(sides, 1):
+            own = f"{name}_{part}" if len(sides) > 1 else name
+            yield Constraint.of(own, terms, relation, [Term(CONSTANT, crisp(bound))])
+
+
+def _load(path: Path) -> highspy.HighsLp:
+    """HiGHS gets a clean copy. It warns of what it drops or guesses, so a warning is a refusal."""
+    data = read_bytes(path, limits.MODEL_BYTES)
+    if path.suffix.lower() == ".gz":
+        try:
+            with gzip.open(path) as file:
+                data = file.read(limits.MODEL_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise SweepError("this is not a whole gzip file") from None
+        limits.check_limit(len(data), limits.MODEL_BYTES, "bytes, once unzipped")
+    text = decode(data).replace("\u00a0", " ").replace("−", "-")
+    _check_text(text, _format(path))
+    highs = highspy.Highs()
+    with tempfile.TemporaryDirectory() as folder:
+        copy, log = Path(folder, "model" + _format(path)), Path(folder, "log")
+        copy.write_text(text + "\n", encoding="utf-8")
+        highs.setOptionValue("log_to_console", False)
+        highs.setOptionValue("log_file", str(log))
+        highs.setOptionValue("small_matrix_value", 1e-12)
+        status = highs.readModel(str(copy))
+        highs.setOptionValue("log_file", "")
+        said = re.findall(r"(?:WARNING|ERROR):\s*(.*)", log.read_text("utf-8", "replace"))
+    said = [line.replace(str(copy), path.name) for line in said if "fixed format" not in line]
+    if status == highspy.HighsStatus.kError or said or not highs.getNumCol():
+        raise SweepError(
+            f"HiGHS cannot read all of it: {shorten(said[0], 200) if said else 'no model'}"
+        )
+    if highs.getHessianNumNz():
+        raise SweepError("the objective is quadratic: a product of variables is not linear")
+    limits.check_limit(highs.getNumRow(), limits.CONSTRAINTS, "constraints")
+    if re.search(r"^\*SENSE:\s*Max", text, re.MULTILINE):  # PuLP says it in a comment alone
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    return highs.getLp()
+
+
+def _check_text(text: str, form: str) -> None:
+    """HiGHS would take part of such text for a name, or name no line."""
+    comment = r"^\*.*" if form == ".mps" else r"\\.*"
+    text = re.sub(comment, "", text, flags=re.MULTILINE)
+    faults = {r"\s[-+]?[\d.]+,\d": "a number with a comma; write a decimal point, and no more"}
+    if form == ".lp":
+        faults[r"[≤≥–—×·]"] = "an LP file takes only ASCII signs"
+    for pattern, fault in faults.items():
+        if found := re.search(pattern, text):
+            raise SweepError(f"line {text.count(chr(10), 0, found.end()) + 1}: {fault}")

@@ -1,0 +1,49 @@
+"""From a `Study` to a study file that needs no other file."""
+
+from dataclasses import asdict
+from typing import Any
+
+import tomli_w
+
+from sweep.model.families import Family
+from sweep.model.shapes import CutFunction
+from sweep.model.study import Study, grid
+from sweep.readers.printing import problem_keys
+
+
+def study_keys(study: Study) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    if isinstance(study.problem, Family):
+        keys["family"] = _given(study.problem)
+    else:
+        problem = study.problem
+        if any(isinstance(c.number, CutFunction) for c in problem.coefficients):
+            levels = [*study.alpha, *(q.alpha for q in study.quoted), problem.constraint_alpha or 0]
+            problem = problem.with_numbers(
+                lambda _, number: (
+                    number.table(levels) if isinstance(number, CutFunction) else number
+                )
+            )
+        keys["problem"] = problem_keys(problem)
+    steps: Any = {"start": study.alpha[0], "stop": study.alpha[-1], "count": len(study.alpha)}
+    keys["sweep"] = {
+        "methods": study.methods,
+        "samples": study.samples,
+        "seed": study.seed,
+        "sampler": study.sampler,
+        "efficiency": study.efficiency,
+        "keep_x": study.keep_x,
+        "alpha": steps if len(study.alpha) > 3 and grid(**steps) == study.alpha else study.alpha,
+    }
+    for name, tables in (("perturb", study.perturbations), ("quoted", study.quoted)):
+        if tables:
+            keys[name] = [_given(table) for table in tables]
+    return keys
+
+
+def study_text(study: Study) -> str:
+    return tomli_w.dumps(study_keys(study), indent=2)
+
+
+def _given(value: Any) -> dict[str, Any]:
+    return {key: item for key, item in asdict(value).items() if item is not None}

@@ -1,0 +1,48 @@
+"""Counts, means and maxima of a result by method and level, from one pass over it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from sweep.arrays import Floats, Ints
+from sweep.reports.streams import blocks, require
+from sweep.status import OPTIMAL, Status
+
+
+class Moments(NamedTuple):
+    """Arrays are (method, level), and of ε in the optimal cells."""
+
+    statuses: Ints  # (status, method, level)
+    total: Floats
+    largest: Floats
+    positive: Ints
+
+    @property
+    def optimal(self) -> Ints:
+        return self.statuses[OPTIMAL]
+
+
+def moments(ds: xr.Dataset) -> Moments:
+    require(ds, "epsilon")
+    shape = (ds.sizes["method_name"], ds.sizes["alpha"])
+    statuses, positive = np.zeros((len(Status), *shape), np.int64), np.zeros(shape, np.int64)
+    total, largest = np.zeros(shape), np.full(shape, np.nan)
+    for block in blocks(ds, "status", "epsilon"):
+        for status in range(block["status"].min(), block["status"].max() + 1):
+            statuses[status] += np.count_nonzero(block["status"] == status, axis=1)
+        epsilon = optimal_only(block, "epsilon")
+        total += np.nansum(epsilon, axis=1)
+        largest = np.fmax(largest, np.fmax.reduce(epsilon, axis=1))
+        positive += np.count_nonzero(epsilon > 0, axis=1)
+    return Moments(statuses, total, largest, positive)
+
+
+def optimal_only(block: dict[str, np.ndarray], name: str) -> Floats:
+    """A run killed in mid-write can leave numbers whose status was never written."""
+    return np.where(block["status"] == OPTIMAL, block[name], np.nan)
+
+
+def share(count: np.ndarray, of: np.ndarray) -> Floats:
+    """NaN, not a made-up number, of none."""
+    return count / np.where(of > 0, of, np.nan)

@@ -1,0 +1,109 @@
+"""Reading a result some samples at a time, and exact quantiles of what goes by."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from sweep.arrays import Floats, Ints
+from sweep.errors import SweepError
+from sweep.store.layout import FIELDS, Arrays
+
+_BLOCK_CELLS = 100_000
+_BUCKET_BITS = 20  # a float's sign, its exponent, and 8 more bits
+
+
+def blocks(ds: xr.Dataset, *names: str) -> Iterator[Arrays]:
+    """These variables, with their axes in the usual order, and the `sample` numbers."""
+    require(ds, *names)
+    per_sample = max(ds.sizes["method_name"] * ds.sizes["alpha"], 1)
+    chunk = int(ds.attrs.get("samples_per_chunk", 1))
+    step = max(_BLOCK_CELLS // (per_sample * chunk), 1) * chunk
+    samples = ds["sample"].values
+    for start in range(0, len(samples), step):
+        part = slice(start, start + step)
+        try:
+            block = {
+                n: ds.variables[n].isel(sample=part).transpose(*FIELDS[n].dims).values
+                for n in names
+            }
+        except (OSError, RuntimeError, ValueError):
+            raise SweepError(
+                f"the result is damaged at or after sample {samples[start]}; "
+                "to mend a Zarr result, run its study again with the same output"
+            ) from None
+        yield {"sample": samples[part], **block}
+
+
+def require(ds: xr.Dataset, *names: str) -> None:
+    if not isinstance(ds, xr.Dataset):
+        raise SweepError("expected a dataset from sweep.run or sweep.load")
+    for name in ("status", *names):
+        if name not in ds:
+            why = " (its study has keep_x = false)" if name == "x" else ""
+            raise SweepError(f"the result has no variable {name!r}{why}")
+        for dim in FIELDS[name].dims:
+            if not ds.sizes.get(dim):
+                raise SweepError(f"the result has lost its dimension {dim!r}; select with a list")
+
+
+def quantiles(
+    source: Callable[[], Iterable[Floats]], groups: int, shares: Sequence[float]
+) -> Floats:
+    """As `numpy.nanquantile` of arrays (group, value), joined along their values: (share, group).
+
+    The first pass counts values by their leading bits. The second keeps only the few that share
+    those bits with a wanted one.
+    """
+    zeros, keys, counts = np.zeros(groups, np.int64), np.empty(0, np.int64), np.empty(0, np.int64)
+    for block in source():
+        zeros += np.count_nonzero(block == 0, axis=1)
+        keys, counts = _tally(keys, counts, *np.unique(_keyed(block)[0], return_counts=True))
+    zero_keys = _keys(np.arange(groups), np.zeros(groups))
+    keys, counts = _tally(keys, counts, zero_keys, zeros)
+
+    sizes = np.bincount(keys >> _BUCKET_BITS, counts, groups).astype(np.int64)
+    position = np.asarray(shares)[:, None] * np.maximum(sizes - 1, 0)
+    ranks = np.stack([np.floor(position), np.ceil(position)]).astype(np.int64)
+    ranks += np.cumsum(sizes) - sizes
+    ends = np.cumsum(counts)
+    bucket = np.minimum(np.searchsorted(ends, ranks, side="right"), len(keys) - 1)
+    wanted = np.unique(keys[bucket])
+
+    # Complex numbers sort by key, and then by value.
+    kept, repeats = zero_keys.astype(complex), zeros
+    for block in source():
+        found, values = _keyed(block)
+        chosen = np.isin(found, wanted)
+        pairs = found[chosen] + 1j * values[chosen]
+        kept, repeats = _tally(kept, repeats, pairs, np.ones(len(pairs), np.int64))
+    running = np.cumsum(repeats)
+    first = np.minimum(np.searchsorted(kept.real, keys[bucket]), len(kept) - 1)
+    within = (running - repeats)[first] + ranks - (ends - counts)[bucket]
+    low, high = kept.imag[np.minimum(np.searchsorted(running, within, side="right"), len(kept) - 1)]
+    return np.where(sizes > 0, low + (high - low) * (position % 1), np.nan)
+
+
+def _keyed(block: Floats) -> tuple[Ints, Floats]:
+    """The finite values but zeros, which are most of an ε and are only counted."""
+    counted = np.isfinite(block) & (block != 0)
+    values = block[counted]
+    return _keys(
+        np.repeat(np.arange(len(block)), np.count_nonzero(counted, axis=1)), values
+    ), values
+
+
+def _keys(group: Ints, values: Floats) -> Ints:
+    """Integers in the order of (group, value), equal for values that are close."""
+    bits = values.view(np.int64)
+    ordered = (bits ^ ((bits >> 63) & (2**63 - 1))) >> (64 - _BUCKET_BITS)
+    return (group << _BUCKET_BITS) + ordered + (1 << (_BUCKET_BITS - 1))
+
+
+def _tally(
+    keys: np.ndarray, counts: Ints, more: np.ndarray, more_counts: Ints
+) -> tuple[np.ndarray, Ints]:
+    merged, place = np.unique(np.concatenate([keys, more]), return_inverse=True)
+    return merged, np.bincount(place, np.concatenate([counts, more_counts]), len(merged)).astype(
+        np.int64
+    )

@@ -1,1 +1,0 @@
-"""The dataset: its layout, storage and summaries. Nothing here knows how cells are solved."""

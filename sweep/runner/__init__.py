@@ -1,0 +1,1 @@
+"""Chunks on threads or a cluster, with progress and interruption, for any job."""

@@ -1,0 +1,1 @@
+"""Results in memory, netCDF and Zarr: resume, growth, locks and migrations."""
