@@ -7,6 +7,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from sweep.errors import SweepError as SweepError
+    from sweep.errors import SweepWarning as SweepWarning
     from sweep.jobs.parametric.parametric import parametric as parametric
     from sweep.jobs.sensitivity import sensitivity as sensitivity
     from sweep.jobs.sensitivity import tornado as tornado
@@ -41,6 +42,7 @@ _HOMES = {
     "sensitivity": "jobs.sensitivity",
     "tornado": "jobs.sensitivity",
     "SweepError": "errors",
+    "SweepWarning": "errors",
     "parametric": "jobs.parametric.parametric",
     "register_method": "methods.table",
     "Problem": "model.problem",

@@ -1,4 +1,4 @@
-"""The one exception that bad input raises, and the wording that its messages share."""
+"""The error and the warning that input can raise, and the wording that their messages share."""
 
 import difflib
 import importlib
@@ -9,6 +9,10 @@ from types import ModuleType
 
 class SweepError(ValueError):
     """Bad input. The message says where, what is wrong and, where it can, what to try."""
+
+
+class SweepWarning(UserWarning):
+    """Input that is legal, but probably not what was meant."""
 
 
 @contextmanager
