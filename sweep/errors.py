@@ -2,8 +2,11 @@
 
 import difflib
 import importlib
-from collections.abc import Collection, Iterator
+import sys
+import warnings
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
 
 
@@ -15,13 +18,35 @@ class SweepWarning(UserWarning):
     """Input that is legal, but probably not what was meant."""
 
 
+_PLACES: ContextVar[tuple[object, ...]] = ContextVar("places", default=())
+
+
 @contextmanager
 def at(place: object) -> Iterator[None]:
-    """Put `place` before the message of any `SweepError` raised inside."""
+    """Put `place` before the message of any `SweepError` raised, or warning given, inside."""
+    outer = _PLACES.set((*_PLACES.get(), place))
     try:
         yield
     except SweepError as error:
         raise SweepError(f"{place}: {error}") from None
+    finally:
+        _PLACES.reset(outer)
+
+
+def warn(message: str) -> None:
+    """Give a `SweepWarning`, from the line of the user's code that led to it."""
+    frame, depth = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
+        ("sweep.", "dataclasses")
+    ):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(": ".join(map(str, [*_PLACES.get(), message])), SweepWarning, stacklevel=depth)
+
+
+def some(names: Sequence[str], most: int = 3) -> str:
+    """The first few of a list of names, for a message."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shorten, names[:most])) + rest
 
 
 def shorten(text: object, length: int = 60) -> str:

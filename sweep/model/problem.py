@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from sweep import validate
-from sweep.errors import SweepError, at, check_choice
+from sweep.errors import SweepError, at, check_choice, some, warn
 from sweep.model import limits
 from sweep.model.algebra import CONSTANT, Constraint, Ratio, Term, Terms
 from sweep.model.names import Variables, check_name
@@ -206,16 +206,31 @@ class Problem:
         return replace(self, ratios=tuple(ratios), constraints=tuple(rows))
 
     def widened(self, spread: float, groups: Collection[str]) -> "Problem":
-        """With each crisp number c of these groups turned into the triangle c ± spread·|c|."""
+        """With each crisp number c of these groups turned into the triangle c ± spread·|c|.
+
+        Those of a variable that may be negative stay crisp, as they must.
+        """
+        if not validate.real(spread, "spread", 0):
+            return self
+        spared: dict[str, None] = {}
 
         def widen(index: int, number: FuzzyNumber) -> FuzzyNumber:
-            chosen = self.coefficients[index].group in groups and number.is_crisp
-            if not (chosen and isinstance(number, Trapezoid)):
+            _, group, column, _ = self.coefficients[index]
+            if not (group in groups and number.is_crisp and isinstance(number, Trapezoid)):
+                return number
+            if column != CONSTANT and self.bounds[column][0] < 0:
+                spared[self.variables[column]] = None
                 return number
             reach = spread * abs(number.a)
             return Trapezoid.of([number.a - reach, number.a, number.a + reach])
 
-        return self.with_numbers(widen) if validate.real(spread, "spread", 0) else self
+        problem = self.with_numbers(widen)
+        if spared:
+            warn(
+                f"`spread` leaves the coefficients of {some(list(spared))} crisp: a fuzzy multiple "
+                "of a variable that may be negative is not linear"
+            )
+        return problem
 
     @property
     def special_bounds(self) -> dict[str, tuple[float, float]]:

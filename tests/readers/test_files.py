@@ -174,3 +174,18 @@ def test_arrays_dense_or_sparse_give_the_same_problem():
         assert [c[1:] for c in problem.coefficients] == [c[1:] for c in CLEAN.coefficients]
     with pytest.raises(sweep.SweepError, match=r"matrix\[0\]\[1\]: \(3, 2, 1\) is not in rising"):
         sweep.Problem.from_arrays([1, 1], None, [[1, (3, 2, 1)]], [1])
+
+
+def test_spread_leaves_a_free_variable_crisp_and_says_so_once():
+    with pytest.warns(sweep.SweepWarning, match="coefficients of y crisp") as said:
+        problem = read("a.lp", LP + " y free\nEnd", "spread = 0.5\nfuzzy = ['numerator', 'matrix']")
+    assert len(said) == 1
+    assert problem == sweep.Problem.parse(
+        "(1.5, 3, 4.5) x + 2 y",
+        None,
+        ["cap: (0.5, 1, 1.5) x + y <= 4", "mix: (0.5, 1, 1.5) x - y >= -2"],
+        bounds={"x": [0, 3], "y": [-np.inf, np.inf]},
+    )
+    with pytest.warns(sweep.SweepWarning, match="x1") as said:
+        sweep.Problem.from_arrays([1], None, [[1]], [1], spread=0.1, bounds={"x1": [-1, 1]})
+    assert said[0].filename == __file__
