@@ -1,6 +1,6 @@
 """What a method is given: cells whose criteria all have an attained best."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -46,6 +46,8 @@ class Cells:
     maximisers: Sequence[Floats]  # for each criterion, a z where it is best
     unique: Sequence[Flags]  # for each criterion, where that z is known to be the only one
     least_above: Sequence[Floats]  # for each criterion, the infimum of N / above
+    # Yager's indices (2, variable + 1, cell) of the first ratio's N and D, made when called for.
+    indices: Callable[[], Floats] | None = None
 
     def take(self, cells: Ints) -> "Cells":
         def each(arrays: Sequence[np.ndarray]) -> list[np.ndarray]:
@@ -54,7 +56,9 @@ class Cells:
         middle, best, worst = each([self.middle, self.best, self.worst])
         criteria = [criterion.take(cells) for criterion in self.criteria]
         lists = each(self.maximisers), each(self.unique), each(self.least_above)
-        return Cells(self.region.take(cells), criteria, middle, best, worst, *lists)
+        whole = self.indices
+        indices = None if whole is None else lambda: whole().take(cells, axis=-1)
+        return Cells(self.region.take(cells), criteria, middle, best, worst, *lists, indices)
 
     def maximise(self, *rows: Floats, over: Floats | None = None) -> Points:
         """The point of S with the greatest rows[0] / over (default 1). Further rows break ties."""

@@ -25,20 +25,22 @@ from sweep.tolerances import FEASIBLE
 class Method(NamedTuple):
     solve: Callable[[Cells], Points]
     single_ratio: bool = False
+    reconstructed: bool = False  # written from second-hand accounts, not from its own paper
 
 
 METHODS = {
     "borza": Method(borza),
     "mehra": Method(mehra, single_ratio=True),
-    "das": Method(das, single_ratio=True),
+    "das": Method(das, single_ratio=True, reconstructed=True),
     "exact": Method(exact),
     "stanojevic": Method(stanojevic, single_ratio=True),
-    "chakraborty": Method(chakraborty),
-    "guzel": Method(guzel),
-    "toksari": Method(toksari),
-    "pal": Method(pal),
+    "chakraborty": Method(chakraborty, reconstructed=True),
+    "guzel": Method(guzel, reconstructed=True),
+    "toksari": Method(toksari, reconstructed=True),
+    "pal": Method(pal, reconstructed=True),
 }
 _OURS = frozenset(METHODS)
+RECONSTRUCTED = frozenset(name for name, method in METHODS.items() if method.reconstructed)
 
 
 def register_method(
