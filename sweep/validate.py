@@ -1,8 +1,10 @@
 """Checks of single arguments, whether they come from Python, a study file or a flag."""
 
 import math
+import os
 import sys
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 import joblib
@@ -62,3 +64,12 @@ def texts(value: object, what: str) -> tuple[str, ...]:
 def workers(value: int | None) -> int:
     """By default, one for each core that this process may use."""
     return joblib.cpu_count() if value in (None, -1) else whole(value, "workers", 1, 4096)
+
+
+def path(value: object, what: str = "a path") -> Path:
+    """A user's path, in which a leading ~ is the home folder."""
+    text = os.fspath(value) if isinstance(value, os.PathLike) else value
+    if not isinstance(text, str) or "\0" in text:
+        raise SweepError(f"{what} must be the name of a file, not {shorten(repr(value))}")
+    # Path.expanduser raises on a name such as ~draft.nc, which is no user's home.
+    return Path(os.path.expanduser(text))  # noqa: PTH111

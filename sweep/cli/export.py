@@ -2,8 +2,8 @@
 
 import sys
 from argparse import Namespace
-from pathlib import Path
 
+from sweep import validate
 from sweep.cli import DONE, say
 from sweep.cli.files import replacing
 from sweep.errors import at
@@ -22,7 +22,10 @@ def command(arguments: Namespace) -> int:
     elif arguments.csv == "-":
         write_cells(ds, sys.stdout)
     else:
-        with replacing(Path(arguments.csv)) as draft, draft.open("w", encoding="utf-8") as file:
+        with (
+            replacing(validate.path(arguments.csv)) as draft,
+            draft.open("w", encoding="utf-8") as file,
+        ):
             write_cells(ds, file)
         say(f"wrote {arguments.csv}")
     return DONE

@@ -4,12 +4,13 @@ import shlex
 from argparse import Namespace
 from pathlib import Path
 
+from sweep import validate
 from sweep.cli import DONE, say
 from sweep.errors import SweepError
 
 
 def command(arguments: Namespace) -> int:
-    path = Path(arguments.name.removesuffix(".toml") + ".toml")
+    path = validate.path(arguments.name.removesuffix(".toml") + ".toml")
     try:
         with path.open("xb") as file:
             file.write(Path(__file__).with_name("template.toml").read_bytes())

@@ -91,3 +91,15 @@ class Constraint:
         if (list(left_terms), list(right_terms)) != (left, right):  # moving may allow more
             return cls.of(name, list(left_terms), relation, list(right_terms))
         return cls(name, left_terms, relation, right_terms)
+
+
+Bounds = tuple[tuple[float, float], ...]  # (lower, upper) for each variable
+
+
+class Parts(NamedTuple):
+    """What every source of a problem gives."""
+
+    variables: tuple[str, ...]
+    ratios: tuple[Ratio, ...]
+    constraints: tuple[Constraint, ...]
+    bounds: Bounds

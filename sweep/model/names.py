@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from sweep.errors import SweepError, shorten, unknown
 from sweep.model import limits
-from sweep.readers.tokens import key
+from sweep.model.spelling import key
 
 
 def check_name(name: object, what: str) -> None:

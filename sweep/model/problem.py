@@ -10,12 +10,9 @@ from typing import Any, NamedTuple
 from sweep import validate
 from sweep.errors import SweepError, at, check_choice, some, warn
 from sweep.model import limits
-from sweep.model.algebra import CONSTANT, Constraint, Ratio, Term, Terms
+from sweep.model.algebra import CONSTANT, Bounds, Constraint, Parts, Ratio, Term, Terms
 from sweep.model.names import Variables, check_name
 from sweep.model.shapes import FuzzyNumber, Trapezoid
-from sweep.readers.from_arrays import from_arrays
-from sweep.readers.from_notation import from_notation
-from sweep.readers.parts import Bounds, Parts
 
 RANKINGS = ("both", "upper", "lower", "auto", "strict")
 GROUPS = ("numerator", "denominator", "matrix", "rhs")
@@ -70,6 +67,8 @@ class Problem:
         `numbers` names coefficients for the text to use: floats, tuples, or functions from α to
         an interval.
         """
+        from sweep.readers.from_notation import from_notation  # readers import the model
+
         if numerator is not None and not objectives:
             objectives = [{"numerator": numerator, "denominator": denominator}]
         elif numerator is not None or denominator is not None or not objectives:
@@ -101,6 +100,8 @@ class Problem:
         with a constant. `matrix` may be sparse. `spread` turns each crisp number c into the
         triangle c ± spread·|c|.
         """
+        from sweep.readers.from_arrays import from_arrays  # readers import the model
+
         parts = from_arrays(
             numerator, denominator, matrix, rhs, relations, sense, variables, bounds or {}
         )

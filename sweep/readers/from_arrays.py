@@ -10,14 +10,15 @@ from sweep.model import limits
 from sweep.model.algebra import (
     CONSTANT,
     Constraint,
+    Parts,
     Ratio,
     Term,
     collect,
     read_sense,
 )
 from sweep.model.names import Variables
-from sweep.readers.parts import Parts, named_in_order, read_bounds, read_element
-from sweep.readers.tokens import plain
+from sweep.model.spelling import plain
+from sweep.readers.parts import named_in_order, read_bounds, read_element
 
 
 def from_arrays(

@@ -9,7 +9,9 @@ from sweep.model import limits
 from sweep.model.algebra import (
     CONSTANT,
     FLIPPED,
+    Bounds,
     Constraint,
+    Parts,
     Ratio,
     collect,
     read_sense,
@@ -17,7 +19,7 @@ from sweep.model.algebra import (
 from sweep.model.names import Variables, check_name
 from sweep.model.shapes import Trapezoid
 from sweep.readers.notation import Comparison, Reader
-from sweep.readers.parts import Bounds, Parts, named_in_order, read_bounds, read_element
+from sweep.readers.parts import named_in_order, read_bounds, read_element
 
 
 def from_notation(

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from sweep.errors import SweepError, at, shorten
-from sweep.readers.tokens import plain, spelling
+from sweep.model.spelling import plain, spelling
 
 Row = list[str]
 

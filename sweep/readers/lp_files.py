@@ -13,12 +13,11 @@ import scipy.sparse as sp
 
 from sweep.errors import SweepError, at, shorten
 from sweep.model import limits
-from sweep.model.algebra import CONSTANT, Constraint, Ratio, Term, collect, read_sense
+from sweep.model.algebra import CONSTANT, Constraint, Parts, Ratio, Term, collect, read_sense
 from sweep.model.names import Variables
 from sweep.model.shapes import crisp
 from sweep.readers.from_arrays import matrix_rows
 from sweep.readers.notation import Reader
-from sweep.readers.parts import Parts
 from sweep.readers.text import decode, read_bytes
 
 

@@ -21,16 +21,8 @@ from sweep.model import limits
 from sweep.model.algebra import CONSTANT, FLIPPED, Term, collect, scaled
 from sweep.model.names import Variables
 from sweep.model.shapes import SHAPES, FuzzyNumber, Trapezoid, crisp
-from sweep.readers.tokens import (
-    QUOTED,
-    Token,
-    fault,
-    is_not_finite,
-    plain,
-    spelling,
-    tokens,
-    unquote,
-)
+from sweep.model.spelling import QUOTED, is_not_finite, plain, spelling, unquote
+from sweep.readers.tokens import Token, fault, tokens
 
 _ONE = crisp(1.0)
 _ROW_NAME = re.compile(rf"\s*(?:({QUOTED})\s*|((?:(?!cuts\s*\()[^:`<>=≤≥]){{1,255}})):")

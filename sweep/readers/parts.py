@@ -1,26 +1,14 @@
-"""What every source of a problem gives, and the steps that the sources share."""
+"""The steps that all sources of a problem share."""
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from sweep.errors import SweepError, at, shorten
-from sweep.model.algebra import (
-    Constraint,
-    Ratio,
-)
+from sweep.model.algebra import Bounds, Constraint
 from sweep.model.names import Variables
 from sweep.model.shapes import FuzzyNumber, as_number
 from sweep.readers.notation import Reader
-
-Bounds = tuple[tuple[float, float], ...]  # (lower, upper) for each variable
-
-
-class Parts(NamedTuple):
-    variables: tuple[str, ...]
-    ratios: tuple[Ratio, ...]
-    constraints: tuple[Constraint, ...]
-    bounds: Bounds
 
 
 def named_in_order(rows: Iterable[Constraint]) -> tuple[Constraint, ...]:

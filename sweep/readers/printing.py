@@ -4,7 +4,7 @@ from typing import Any
 
 from sweep.model.algebra import CONSTANT, Constraint, Ratio, Terms
 from sweep.model.problem import Problem
-from sweep.readers.tokens import quote
+from sweep.model.spelling import quote
 
 
 def problem_keys(problem: Problem) -> dict[str, Any]:

@@ -44,7 +44,7 @@ def read_study(study: StudyLike) -> Study:
         return study
     if not isinstance(study, str | os.PathLike):
         raise SweepError(f"a study is a path, a name or a Study, not {type(study).__name__}")
-    path, installed = Path(study), installed_studies()
+    path, installed = validate.path(study, "a study"), installed_studies()
     if str(study) in installed and not path.is_file():
         path = installed[str(study)]
     elif not os.path.lexists(path):
@@ -153,7 +153,7 @@ def _problem_from_file(given: dict[str, Any], folder: Path) -> Problem:
         for key in ("file", "denominator", "sheet"):
             if not isinstance(given.get(key, ""), str) or "\0" in given.get(key, ""):
                 raise SweepError(f"`{key}` must be text, in quotes")
-        path = folder / os.path.expanduser(given["file"].replace("\\", "/"))  # noqa: PTH111
+        path = folder / validate.path(given["file"].replace("\\", "/"))
         _table(given, [*_FILE, *(["denominator"] if is_lp_file(path) else ["sheet", "decimal"])])
         groups = validate.texts(given.get("fuzzy", ["numerator", "denominator"]), "fuzzy")
         for group in groups:

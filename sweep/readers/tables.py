@@ -6,14 +6,14 @@ from pathlib import Path
 
 from sweep.errors import SweepError, at, check_choice, shorten
 from sweep.model import limits
-from sweep.model.algebra import CONSTANT, Constraint, Ratio, Term, collect, read_sense
+from sweep.model.algebra import CONSTANT, Constraint, Parts, Ratio, Term, collect, read_sense
 from sweep.model.names import Variables
 from sweep.model.shapes import FuzzyNumber, Trapezoid
+from sweep.model.spelling import plain
 from sweep.readers.headings import Column, Row, cell_at, read_columns, relation_in
 from sweep.readers.notation import Reader
-from sweep.readers.parts import Parts, named_in_order
+from sweep.readers.parts import named_in_order
 from sweep.readers.sheets import Sheet, read_sheets
-from sweep.readers.tokens import plain
 
 _FUNCTIONS = ("numerator", "denominator")
 _DECIMAL = re.compile(r"[-+−]?\d+([.,])\d+")

@@ -80,3 +80,14 @@ def test_a_value_of_any_wrong_type_gives_our_own_error():
                         refused += 1
                 table[key] = right
     assert refused > 500
+
+
+def test_a_tilde_is_the_home_folder(cli, tmp_path, monkeypatch):
+    (home := tmp_path / "home").mkdir()
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(home))
+    assert cli("new", "~/plan")[0] == cli("new", "~nobody-at-all")[0] == 0
+    assert sweep.read_study("~/plan.toml") == sweep.read_study("./~nobody-at-all.toml")
+    (home / "a.csv").write_text(",x\nnumerator,2")
+    Path("a.toml").write_text("[problem]\nfile = '~/a.csv'")
+    assert sweep.read_study("a.toml").problem == sweep.Problem.parse("2 x")
