@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from sweep.cell_plots import plot_frontier as plot_frontier
+    from sweep.cell_plots import plot_region as plot_region
     from sweep.errors import SweepError as SweepError
     from sweep.errors import SweepWarning as SweepWarning
     from sweep.jobs.parametric.parametric import parametric as parametric
@@ -20,8 +22,6 @@ if TYPE_CHECKING:
     from sweep.model.study import Study as Study
     from sweep.readers.study_file import read_study as read_study
     from sweep.reports.comparison import compare as compare
-    from sweep.reports.plots.cell import plot_frontier as plot_frontier
-    from sweep.reports.plots.cell import plot_region as plot_region
     from sweep.reports.plots.distributions import plot_distribution as plot_distribution
     from sweep.reports.plots.distributions import plot_profile as plot_profile
     from sweep.reports.plots.distributions import plot_status as plot_status
@@ -46,8 +46,8 @@ _HOMES = {
     "parametric": "jobs.parametric.parametric",
     "register_method": "methods.table",
     "Problem": "model.problem",
-    "plot_frontier": "reports.plots.cell",
-    "plot_region": "reports.plots.cell",
+    "plot_frontier": "cell_plots",
+    "plot_region": "cell_plots",
     "plot_distribution": "reports.plots.distributions",
     "plot_profile": "reports.plots.distributions",
     "plot_status": "reports.plots.distributions",

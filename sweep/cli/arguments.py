@@ -1,6 +1,7 @@
 """Every command's arguments."""
 
 import argparse
+import os
 from collections.abc import Callable
 
 import sweep
@@ -27,11 +28,18 @@ def make_parser() -> argparse.ArgumentParser:
     ) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         if operand:
-            sub.add_argument(operand, metavar=operand.upper(), help=about)
+            sub.add_argument(operand, type=_path, metavar=operand.upper(), help=about)
         return sub
 
-    add = command("run", "sweep a study to a dataset and a plot", "study", _STUDY).add_argument
-    add("-o", "--output", metavar="OUT", help="OUT.nc or OUT.zarr (default: the study's name, .nc)")
+    study = f"{_STUDY}; or a result, which stands for the study in it"
+    add = command("run", "sweep a study to a dataset and a plot", "study", study).add_argument
+    add(
+        "-o",
+        "--output",
+        type=_path,
+        metavar="OUT",
+        help="OUT.nc or OUT.zarr (default: the study's name, .nc)",
+    )
     add("--samples", type=int, metavar="N", help="in place of the study's")
     add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
     add("--backend", default="native", metavar="NAME", help="native (default), highs or cvxpy")
@@ -48,31 +56,44 @@ def make_parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print one JSON object")
 
     add = command("summary", "compare the methods of a result", "result", _RESULT).add_argument
-    add("--baseline", metavar="NAME", help="the method to compare with (default: borza)")
-    add("--tolerance", type=float, default=0.01, metavar="E", help="an ε to trust (default: 0.01)")
-    add("--share", type=float, default=0.95, metavar="S", help="in so many samples (default: 0.95)")
-    add("--worst", type=int, default=5, metavar="N", help="worst cells to list (default: 5)")
+    _add_summary_flags(add)
+    add("--alpha", type=float, nargs="+", action="extend", metavar="A", help="only these levels")
     add("--table", metavar="NAME", help="only one: methods, comparison, trust, worst or statuses")
     _add_table_flags(add)
 
+    add = command("report", "write a result up as one HTML page", "result", _RESULT).add_argument
+    add("-o", "--output", type=_path, metavar="OUT.html", help="default: beside the result")
+    _add_summary_flags(add)
+
     add = command("plot", "draw a result", "result", _RESULT).add_argument
     add("--kind", default="epsilon", help=f"{_KINDS} (default: epsilon)")
-    add("-o", "--output", metavar="FILE", help=".png, .pdf or .svg (default: beside the result)")
+    endings = ".png, .pdf, .svg, .eps or .tiff (default: beside the result)"
+    add("-o", "--output", type=_path, metavar="FILE", help=endings)
+    add("--size", help="column, page, or a width and perhaps a height: 3.5x2.5 (inches), 89mm")
+    add("--dpi", type=int, metavar="N", help="default: 200 for PNG, 600 for TIFF")
+    for words in ("title", "caption"):
+        add(f"--{words}", metavar="TEXT", help=f"in place of the usual {words}")
+        add(f"--no-{words}", dest=words, action="store_const", const=False, help="leave it out")
     add("--alpha", type=float, metavar="A", help="for region, frontier, sensitivity and tornado")
     add("--sample", type=int, metavar="K", help="for value, plan, region and frontier (default: 0)")
-    add("--method", metavar="NAME", help="for value, plan, sensitivity and tornado")
+    add("--method", metavar="NAME", help="whose band, map, value, plan, sensitivity or tornado")
     add("--ratio", metavar="NAME", help="for value, if there are several ratios")
     add(
         "--of",
-        metavar="OUTPUT",
-        help="for sensitivity and tornado: epsilon (default), best.lower, …",
+        metavar="WHAT",
+        help="for epsilon: mean (default), max, positive or unperturbed; "
+        "for sensitivity and tornado: epsilon (default), best.lower, …",
     )
+    add("--band", type=float, metavar="S", help="for epsilon: the share to shade (default: 0.9)")
+    add("--over", metavar="DIMENSION", help="for epsilon: draw a map over α and this")
+    _add_group_flags(add)
 
     add = command("sensitivity", "rank the perturbed coefficients", "study", _STUDY).add_argument
     add("--alpha", type=float, nargs="+", action="extend", metavar="A", help="default: 0 0.5")
     add("--method", metavar="NAME", help="whose ε (default: the study's first)")
     add("--samples", type=int, default=1024, metavar="N", help="a power of 2 (default: 1024)")
     add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster of this scheduler")
     add("--tornado", action="store_true", help="move one coefficient at a time: much cheaper")
     add("--top", type=int, default=8, metavar="N", help="rows of each printed table (default: 8)")
     _add_table_flags(add)
@@ -80,7 +101,12 @@ def make_parser() -> argparse.ArgumentParser:
     export = command("export", "write out a sample or the cells of a result", "result", _RESULT)
     add = export.add_mutually_exclusive_group(required=True).add_argument
     add("--sample", type=int, metavar="K", help="print that sample's problem as a study file")
-    add("--csv", metavar="FILE", help="write a row for each cell (- for standard output)")
+    add(
+        "--csv",
+        type=_path,
+        metavar="FILE",
+        help="write a row for each cell (- for standard output)",
+    )
 
     command("new", "write a commented study to start from", "name", "NAME.toml is written")
     command("examples", "list the installed studies")
@@ -88,6 +114,33 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def _add_table_flags(add: Callable[..., object]) -> None:
-    formats = ["table", "csv", "json", "latex"]
+    formats = ["table", "csv", "json", "latex", "html", "markdown"]
     add("--format", choices=formats, help="default: by the output's ending, or else table")
-    add("-o", "--output", metavar="FILE", help="default: standard output")
+    add("-o", "--output", type=_path, metavar="FILE", help="default: standard output")
+
+
+def _add_summary_flags(add: Callable[..., object]) -> None:
+    add("--baseline", metavar="NAME", help="the method to compare with (default: borza)")
+    add("--tolerance", type=float, default=0.01, metavar="E", help="a small ε (default: 0.01)")
+    add("--share", type=float, default=0.95, metavar="S", help="in so many samples (default: 0.95)")
+    add("--worst", type=int, default=5, metavar="N", help="worst cells to list (default: 5)")
+    _add_group_flags(add)
+
+
+def _add_group_flags(add: Callable[..., object]) -> None:
+    grouping = "group by these and pool the others (default: each extra one that has labels)"
+    add("--by", nargs="*", metavar="DIMENSION", help=grouping)
+    choosing = "only this place along an extra dimension"
+    add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help=choosing)
+
+
+def _path(text: str) -> str:
+    """The shell leaves a ~ alone in quotes, after an =, and on Windows."""
+    return os.path.expanduser(text)  # noqa: PTH111  # a Path would drop the ./ of ./example1
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, sign, value = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, not {text!r}")
+    return name.strip(), value.strip()

@@ -5,7 +5,6 @@ from argparse import Namespace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from sweep.cli import DONE, NO_OPTIMUM, say
@@ -15,12 +14,12 @@ from sweep.jobs.plan import choose_methods
 from sweep.jobs.stored import sample_study
 from sweep.model.study import Study
 from sweep.readers.study_file import read_study
-from sweep.reports.moments import Moments, moments, share
-from sweep.reports.summary import method_index, quoted_answers
+from sweep.reports.formats import text_table
+from sweep.reports.moments import tally
+from sweep.reports.summary import overview, quoted_answers
 from sweep.runner.progress import Progress
 from sweep.runner.runner import execute
 from sweep.status import INFEASIBLE, Status
-from sweep.store.formats import text_table
 
 
 def command(arguments: Namespace) -> int:
@@ -39,12 +38,12 @@ def command(arguments: Namespace) -> int:
         arguments.scheduler,
         Progress(shown=True),
     )
-    seconds, found = time.perf_counter() - start, moments(ds)
-    print(text_table(_by_method(ds, found)), end="\n\n")
+    seconds, tallied = time.perf_counter() - start, tally(ds)
+    print(text_table(overview(tallied)), end="\n\n")
     if "quote" in ds.dims:
         print(text_table(quoted_answers(ds)), end="\n\n")
     print(f"problem: {study.outline.describe()}")
-    counts = found.statuses.sum(axis=(1, 2))
+    counts = np.sum([group.moments.statuses for group in tallied], axis=(0, 2, 3))
     print(
         "cells:  ", ", ".join(f"{n:,} {s.label}" for s, n in zip(Status, counts, strict=True) if n)
     )
@@ -53,24 +52,12 @@ def command(arguments: Namespace) -> int:
         print(f"LPs:     {lps:,} in {seconds:.1f} s; {handed}")
     print(f"dataset: {path}")
     if not arguments.no_plot:
-        from sweep.cli.plot import save  # matplotlib is slow to import
-        from sweep.reports.plots.epsilon import plot_epsilon
+        from sweep.cli.plot import save_epsilon  # matplotlib is slow to import
 
-        save(plot_epsilon(ds), path.with_suffix(".png"))
+        save_epsilon(tallied, path.with_suffix(".png"))
         print(f"plot:    {path.with_suffix('.png')}")
     _explain_infeasible(study, ds)
-    return DONE if found.optimal.any() else NO_OPTIMUM
-
-
-def _by_method(ds: xr.Dataset, found: Moments) -> pd.DataFrame:
-    optimal = found.optimal.sum(axis=1)
-    columns = {
-        "optimal": optimal,
-        "mean ε": share(found.total.sum(axis=1), optimal),
-        "max ε": np.fmax.reduce(found.largest, axis=1),
-        "share with ε = 0": 1 - share(found.positive.sum(axis=1), optimal),
-    }
-    return pd.DataFrame(columns, method_index(ds))
+    return DONE if counts[Status.OPTIMAL] else NO_OPTIMUM
 
 
 def _explain_infeasible(study: Study, ds: xr.Dataset) -> None:

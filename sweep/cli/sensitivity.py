@@ -7,9 +7,11 @@ import numpy as np
 from sweep import validate
 from sweep.cli import DONE
 from sweep.cli.files import deliver
-from sweep.jobs.sensitivity import importance, sensitivity, tornado
+from sweep.jobs.sensitivity import sensitivity, tornado
+from sweep.reports.formats import text_table
+from sweep.reports.importance import importance
+from sweep.reports.names import FOOTNOTE, RECONSTRUCTED, marked
 from sweep.runner.progress import Progress
-from sweep.store.formats import text_table
 
 
 def command(arguments: Namespace) -> int:
@@ -25,7 +27,7 @@ def command(arguments: Namespace) -> int:
     parts = []
     for level, output in np.ndindex(found.sizes["alpha"], found.sizes["output"]):
         one = found.isel(output=output, alpha=level)
-        name = f"ε of {found.attrs['method']}" if output == 0 else one["output"].item()
+        name = f"ε of {marked(found.attrs['method'])}" if output == 0 else one["output"].item()
         size, lines = importance(one).values, [f"{name} at α = {one['alpha'].item():g}"]
         if note := one["note"].item():
             lines[0] += f": {note}" + ("" if (size > 0).any() else ", so there is nothing to rank")
@@ -33,6 +35,7 @@ def command(arguments: Namespace) -> int:
             ranked = one.isel(coefficient=np.argsort(-size, kind="stable")[:top])
             lines.append(text_table(ranked.drop_vars(["output", "alpha", "note"]).to_dataframe()))
         parts.append("\n".join(lines))
+    parts += [FOOTNOTE] * (found.attrs["method"] in RECONSTRUCTED)
     table = found.to_dataframe(["output", "alpha", "coefficient"])
     deliver(arguments, {"tornado" if arguments.tornado else "sobol": table}, "\n\n".join(parts))
     return DONE

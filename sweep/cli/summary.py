@@ -1,56 +1,43 @@
 """sweep summary"""
 
 from argparse import Namespace
-from collections.abc import Callable
+from dataclasses import fields
 
 import pandas as pd
+import xarray as xr
 
 from sweep.cli import DONE, NO_OPTIMUM
-from sweep.cli.files import deliver
+from sweep.cli.files import deliver, open_result
 from sweep.errors import check_choice
-from sweep.reports.comparison import compare
-from sweep.reports.summary import (
-    count_statuses,
-    quoted_answers,
-    summarise,
-    trusted_alpha,
-    worst_cells,
-)
-from sweep.store.formats import text_table
-from sweep.store.loading import load
+from sweep.reports.contents import Options, Table, readable_parts
+from sweep.reports.failures import has_optimum
+from sweep.reports.formats import grid, text_table
+from sweep.reports.kinds import kind_of
+from sweep.reports.selection import pick_levels
 
 
 def command(arguments: Namespace) -> int:
-    ds = load(arguments.result)
-    tolerance, share, statuses = arguments.tolerance, arguments.share, count_statuses(ds)
-    makers: dict[str, tuple[str, Callable[[], pd.DataFrame]]] = {
-        "methods": ("ε by method, absolute and relative to best", lambda: summarise(ds)),
-        "comparison": (
-            "Paired cells: a win is a smaller ε; low to high is the mean difference's 95% interval",
-            lambda: compare(ds, arguments.baseline),
-        ),
-        "trust": (
-            f"The least α from which ε stays within {tolerance:g} in {100 * share:g}% of samples",
-            lambda: trusted_alpha(ds, tolerance, share),
-        ),
-        "worst": ("The worst cells", lambda: worst_cells(ds, arguments.worst, arguments.result)),
-        "statuses": ("Cells by status", lambda: statuses),
-    }
-    if "quote" in ds.dims:
-        makers["quoted"] = ("Quoted answers", lambda: quoted_answers(ds))
+    ds = open_result(arguments)
+    tables = kind_of(ds).tables(ds, options_of(arguments))
     if arguments.table is not None:
-        check_choice("table", arguments.table, makers)
-        makers = {arguments.table: makers[arguments.table]}
-    tables = {name: make() for name, (_, make) in makers.items()}
-    text = [f"{makers[name][0]}\n{_readable(table)}" for name, table in tables.items()]
-    deliver(arguments, tables, "\n\n".join(text))
-    return DONE if statuses["optimal"].any() else NO_OPTIMUM
+        check_choice("table", arguments.table, tables)
+        tables = {arguments.table: tables[arguments.table]}
+    frames = {name: table.make() for name, table in tables.items()}
+    text = [_readable(tables[name], frame) for name, frame in frames.items()]
+    text += filter(None, {grid(frame).footnote for frame in frames.values()})
+    deliver(arguments, frames, "\n\n".join(text), tables, str(ds.attrs.get("title", "result")))
+    return exit_status(pick_levels(ds, arguments.alpha))
 
 
-def _readable(table: pd.DataFrame) -> str:
-    """The relative columns go beneath the others, to fit a terminal."""
-    if table.empty:
-        return "(none)"
-    relative = table.filter(like="relative_")
-    parts = [table.drop(columns=relative.columns), relative]
-    return "\n\n".join(text_table(part) for part in parts if not part.empty)
+def options_of(arguments: Namespace) -> Options:
+    flags = {field.name for field in fields(Options)} & vars(arguments).keys()
+    return Options(path=arguments.result, **{flag: getattr(arguments, flag) for flag in flags})
+
+
+def exit_status(ds: xr.Dataset) -> int:
+    return DONE if has_optimum(ds) else NO_OPTIMUM
+
+
+def _readable(table: Table, frame: pd.DataFrame) -> str:
+    body = "\n\n".join(text_table(part, footnote=False) for part in readable_parts(frame))
+    return "\n".join(filter(None, [table.heading, table.about, body or "(none)"]))

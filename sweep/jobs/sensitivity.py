@@ -92,16 +92,6 @@ def tornado(
     return model.dataset(moved, base=values[..., -1], note=notes)
 
 
-def importance(indices: xr.Dataset) -> xr.DataArray:
-    """What coefficients are ranked by: the total index, or the swing of a tornado."""
-    if "total" in indices:
-        return indices["total"]
-    ends = xr.concat(
-        [indices["low"], indices["high"], indices["base"].broadcast_like(indices["low"])], "end"
-    )
-    return ends.max("end") - ends.min("end")
-
-
 def _objection(values: Floats, output: int, status: Statuses) -> str:
     """Leaving out the cells without an optimum would bias the indices."""
     if missing := int(np.isnan(values[output]).sum()):

@@ -8,28 +8,39 @@ from sweep import validate
 from sweep.arrays import Floats
 from sweep.errors import check_choice
 from sweep.reports.moments import optimal_only, share
-from sweep.reports.streams import blocks, require
-from sweep.reports.summary import method_index
+from sweep.reports.names import flagged, method_index, methods_of
+from sweep.reports.selection import By, count_samples, require
+from sweep.reports.streams import blocks
+from sweep.reports.summary import by_group
 from sweep.tolerances import SAME_EPSILON
 
 _RESAMPLES = 2000
 _MOST_GROUPS = 5000  # beyond this, runs of samples are resampled together, so memory is bounded
 
 
-def compare(ds: xr.Dataset, baseline: str | None = None, confidence: float = 0.95) -> pd.DataFrame:
+def compare(
+    ds: xr.Dataset, baseline: str | None = None, confidence: float = 0.95, *, by: By = None
+) -> pd.DataFrame:
     """Each other method's wins (a smaller ε), ties and losses against `baseline` (default: borza,
     or else the first), and the mean of its ε less the baseline's, with a bootstrap interval.
 
     Whole samples are resampled, since the levels of one sample are not independent. Cells where
-    either has no optimum are counted as `unpaired`.
+    either has no optimum are counted as `unpaired`. `by` is as in `summarise`.
     """
-    require(ds, "epsilon", "best")
-    methods = method_index(ds)
-    baseline = baseline or ("borza" if "borza" in methods else methods[0])
-    check_choice("method", baseline, list(methods))
+    ds = require(ds, "epsilon", "best")
+    methods = methods_of(ds)
+    chosen = baseline or ("borza" if "borza" in methods else methods[0])
+    check_choice("method", chosen, methods)
     confidence = validate.real(confidence, "confidence", 0, 1)
-    samples, base = ds.sizes["sample"], methods.get_loc(baseline)
-    groups = min(samples, _MOST_GROUPS)
+    return flagged(by_group(ds, by, lambda part: _compare(part, chosen, confidence)))
+
+
+def _compare(ds: xr.Dataset, baseline: str, confidence: float) -> pd.DataFrame:
+    methods = method_index(ds)
+    samples, base = count_samples(ds), methods.get_loc(baseline)
+    # Pooled results may share their random numbers, so sample k of them all is resampled as one.
+    distinct = ds.sizes["sample"]
+    groups = min(distinct, _MOST_GROUPS)
     sums, pairs = np.zeros((2, groups, len(methods)))
     wins, losses = np.zeros((2, len(methods)), np.int64)
     start = 0
@@ -38,7 +49,7 @@ def compare(ds: xr.Dataset, baseline: str | None = None, confidence: float = 0.9
         change, margin = epsilon - epsilon[base], SAME_EPSILON * np.abs(block["best"]).max(axis=-1)
         wins += np.count_nonzero(change < -margin, axis=(1, 2))
         losses += np.count_nonzero(change > margin, axis=(1, 2))
-        group = (start + np.arange(change.shape[1])) * groups // samples
+        group = (start + np.arange(change.shape[1])) % distinct * groups // distinct
         np.add.at(sums, group, np.nansum(change, axis=2).T)
         np.add.at(pairs, group, np.isfinite(change).sum(axis=2).T)
         start += change.shape[1]

@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from sweep.arrays import Floats, Ints
-from sweep.reports.streams import blocks, require
+from sweep.reports.selection import By, Place, grouping, groups, require
+from sweep.reports.streams import Block, blocks
 from sweep.status import OPTIMAL, Status
 
 
@@ -22,9 +23,25 @@ class Moments(NamedTuple):
     def optimal(self) -> Ints:
         return self.statuses[OPTIMAL]
 
+    @property
+    def mean(self) -> Floats:
+        return share(self.total, self.optimal)
+
+
+class Group(NamedTuple):
+    place: Place
+    ds: xr.Dataset
+    moments: Moments
+
+
+def tally(ds: xr.Dataset, by: By = None) -> list[Group]:
+    """Each group with its moments, for a table and a plot to share."""
+    ds = require(ds, "epsilon")
+    return [Group(place, part, moments(part)) for place, part in groups(ds, grouping(ds, by))]
+
 
 def moments(ds: xr.Dataset) -> Moments:
-    require(ds, "epsilon")
+    ds = require(ds, "epsilon")
     shape = (ds.sizes["method_name"], ds.sizes["alpha"])
     statuses, positive = np.zeros((len(Status), *shape), np.int64), np.zeros(shape, np.int64)
     total, largest = np.zeros(shape), np.full(shape, np.nan)
@@ -38,7 +55,7 @@ def moments(ds: xr.Dataset) -> Moments:
     return Moments(statuses, total, largest, positive)
 
 
-def optimal_only(block: dict[str, np.ndarray], name: str) -> Floats:
+def optimal_only(block: Block, name: str) -> Floats:
     """A run killed in mid-write can leave numbers whose status was never written."""
     return np.where(block["status"] == OPTIMAL, block[name], np.nan)
 

@@ -1,50 +1,64 @@
 """Reading a result some samples at a time, and exact quantiles of what goes by."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 import xarray as xr
 
 from sweep.arrays import Floats, Ints
-from sweep.errors import SweepError
-from sweep.store.layout import FIELDS, Arrays
+from sweep.errors import SweepError, shorten
+from sweep.reports.selection import cell_dims, extra_dims, groups, require
+from sweep.status import Status
+
+Block = dict[str, np.ndarray]  # by variable, for some of the samples
 
 _BLOCK_CELLS = 100_000
 _BUCKET_BITS = 20  # a float's sign, its exponent, and 8 more bits
+_FLAGS = ("status", "ranking")
 
 
-def blocks(ds: xr.Dataset, *names: str) -> Iterator[Arrays]:
-    """These variables, with their axes in the usual order, and the `sample` numbers."""
-    require(ds, *names)
-    per_sample = max(ds.sizes["method_name"] * ds.sizes["alpha"], 1)
+def blocks(ds: xr.Dataset, *names: str) -> Iterator[Block]:
+    """These variables, and the `sample` numbers. Extra dimensions go by as more samples.
+
+    Axes are (method, sample, level, …). The first has length 1 where the methods share a variable.
+    """
+    ds = require(ds, *names)
+    dims = cell_dims(ds)
+    per_sample = math.prod(ds.sizes[dim] for dim in dims if dim != "sample")
     chunk = int(ds.attrs.get("samples_per_chunk", 1))
     step = max(_BLOCK_CELLS // (per_sample * chunk), 1) * chunk
     samples = ds["sample"].values
-    for start in range(0, len(samples), step):
-        part = slice(start, start + step)
-        try:
-            block = {
-                n: ds.variables[n].isel(sample=part).transpose(*FIELDS[n].dims).values
-                for n in names
-            }
-        except (OSError, RuntimeError, ValueError):
-            raise SweepError(
-                f"the result is damaged at or after sample {samples[start]}; "
-                "to mend a Zarr result, run its study again with the same output"
-            ) from None
-        yield {"sample": samples[part], **block}
+    for _, part in groups(ds, extra_dims(ds)):
+        for start in range(0, len(samples), step):
+            some = slice(start, start + step)
+            block = {"sample": samples[some]}
+            for name in names:
+                variable = _read(part.variables[name], some, samples[start])
+                sizes = {dims[0]: 1, "sample": len(block["sample"]), "alpha": ds.sizes["alpha"]}
+                values = variable.set_dims({**sizes, **variable.sizes}).transpose(*dims, ...).values
+                block[name] = _as_flags(values, name) if name in _FLAGS else values
+            yield block
 
 
-def require(ds: xr.Dataset, *names: str) -> None:
-    if not isinstance(ds, xr.Dataset):
-        raise SweepError("expected a dataset from sweep.run or sweep.load")
-    for name in ("status", *names):
-        if name not in ds:
-            why = " (its study has keep_x = false)" if name == "x" else ""
-            raise SweepError(f"the result has no variable {name!r}{why}")
-        for dim in FIELDS[name].dims:
-            if not ds.sizes.get(dim):
-                raise SweepError(f"the result has lost its dimension {dim!r}; select with a list")
+def _read(variable: xr.Variable, samples: slice, first: object) -> xr.Variable:
+    try:
+        return variable.isel(sample=samples, missing_dims="ignore").compute()
+    except (OSError, RuntimeError, ValueError) as error:
+        raise SweepError(
+            f"the result is damaged at or after sample {first} ({shorten(error)}); "
+            "to mend a Zarr result, run its study again with the same output"
+        ) from None
+
+
+def _as_flags(values: np.ndarray, name: str) -> np.ndarray:
+    """`where`, or a join of unlike results, leaves NaN in the gaps: those cells were not run."""
+    if values.dtype == np.int8:
+        return values
+    values = np.nan_to_num(values)
+    if not np.isin(values, list(Status)).all():
+        raise SweepError(f"{name!r} no longer holds its codes; keep it out of means and arithmetic")
+    return values.astype(np.int8)
 
 
 def quantiles(

@@ -1,7 +1,7 @@
 """A result's answers, as tables. Each reads the result some samples at a time."""
 
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,28 +9,89 @@ import xarray as xr
 
 from sweep import validate
 from sweep.arrays import Floats
-from sweep.reports.moments import moments, optimal_only, share
-from sweep.reports.streams import blocks, quantiles, require
+from sweep.errors import SweepError
+from sweep.reports.moments import Group, moments, optimal_only, share
+from sweep.reports.names import flagged, method_index
+from sweep.reports.selection import (
+    By,
+    Place,
+    common,
+    extra_dims,
+    grouping,
+    groups,
+    is_joined,
+    require,
+)
+from sweep.reports.streams import blocks, quantiles
 from sweep.status import NOT_RUN, OPTIMAL, Status
 
 
-def method_index(ds: xr.Dataset) -> pd.Index:
-    return pd.Index([str(name) for name in ds["method_name"].values], name="method")
+def by_group(ds: xr.Dataset, by: By, make: Callable[[xr.Dataset], pd.DataFrame]) -> pd.DataFrame:
+    """One table of every group's rows."""
+    return stacked((place, make(part)) for place, part in groups(ds, grouping(ds, by)))
 
 
-def count_statuses(ds: xr.Dataset) -> pd.DataFrame:
-    """Cells by method and status."""
-    counts = moments(ds).statuses.sum(axis=2).T
-    return pd.DataFrame(counts, method_index(ds), [status.label for status in Status])
+def stacked(tables: Iterable[tuple[Place, pd.DataFrame]]) -> pd.DataFrame:
+    """The place joins the index after the method, so `table.loc[method]` works as without it."""
+    places, parts = zip(*tables, strict=True)
+    if not places[0]:
+        return parts[0]
+    table = pd.concat(parts)
+    owner = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    labels = [
+        pd.Index([place[dim] for place in places], name=dim, tupleize_cols=False)[owner]
+        for dim in places[0]
+    ]
+    table.index = pd.MultiIndex.from_arrays([table.index, *labels])
+    return table
 
 
-def summarise(ds: xr.Dataset, shares: Sequence[float] = (0.5, 0.9, 0.99)) -> pd.DataFrame:
+def count_statuses(ds: xr.Dataset, *, by: By = None) -> pd.DataFrame:
+    """Cells by method and status. `by` is as in `summarise`."""
+    labels = [status.label for status in Status]
+    return by_group(
+        require(ds, "epsilon"),
+        by,
+        lambda part: pd.DataFrame(moments(part).statuses.sum(axis=2).T, method_index(part), labels),
+    )
+
+
+def overview(tallied: Sequence[Group]) -> pd.DataFrame:
+    """The few figures that need no more reading than `tally` has done."""
+    tables = []
+    for place, ds, found in tallied:
+        optimal = found.optimal.sum(axis=1)
+        columns = {
+            "optimal": optimal,
+            "mean ε": share(found.total.sum(axis=1), optimal),
+            "max ε": np.fmax.reduce(found.largest, axis=1),
+            "share with ε = 0": 1 - share(found.positive.sum(axis=1), optimal),
+        }
+        tables.append((place, pd.DataFrame(columns, method_index(ds))))
+    return stacked(tables)
+
+
+def summarise(
+    ds: xr.Dataset, shares: Sequence[float] = (0.5, 0.9, 0.99), *, by: By = None
+) -> pd.DataFrame:
     """By method: the mean, quantiles and maximum of ε in the optimal cells, and its share at zero.
 
     The `relative_` columns divide each criterion's shortfall by the size of its best. A cell that
     falls short of a best of zero has no such figure, and is counted in `relative_undefined`.
+
+    `by` names the dimensions whose labels get rows of their own: "alpha", or any that the result
+    has beyond methods, samples and levels. By default it is those of the latter that have labels.
+    The others are pooled.
     """
     shares = [validate.real(each, "a quantile", 0, 1) for each in shares]
+    ds = require(ds, "epsilon", "value", "best")
+    table = by_group(ds, by, lambda part: _summarise(part, shares))
+    return flagged(
+        table if table["relative_undefined"].any() else table.drop(columns="relative_undefined")
+    )
+
+
+def _summarise(ds: xr.Dataset, shares: Sequence[float]) -> pd.DataFrame:
     found, count = moments(ds), ds.sizes["method_name"]
     optimal = found.optimal.sum(axis=1)
 
@@ -57,9 +118,8 @@ def summarise(ds: xr.Dataset, shares: Sequence[float] = (0.5, 0.9, 0.99)) -> pd.
         **dict(zip(names, spread[:, :count], strict=True)),
         "relative_mean": share(total, defined),
         **{f"relative_{n}": row for n, row in zip(names, spread[:, count:], strict=True)},
+        "relative_undefined": optimal - defined,
     }
-    if (defined < optimal).any():
-        columns["relative_undefined"] = optimal - defined
     if "efficient" in ds:
         verdicts = np.zeros((2, count), np.int64)
         for block in blocks(ds, "efficient"):
@@ -68,14 +128,24 @@ def summarise(ds: xr.Dataset, shares: Sequence[float] = (0.5, 0.9, 0.99)) -> pd.
     return pd.DataFrame(columns, method_index(ds))
 
 
-def trusted_alpha(ds: xr.Dataset, tolerance: float = 0.01, share: float = 0.95) -> pd.DataFrame:
+def trusted_alpha(
+    ds: xr.Dataset, tolerance: float = 0.01, share: float = 0.95, *, by: By = None
+) -> pd.DataFrame:
     """By method: the least level from which ε ≤ `tolerance` at every level up, in at least `share`
-    of the samples; NaN if there is none. A cell without an optimum counts against its sample."""
-    tolerance, wanted = (
-        validate.real(tolerance, "tolerance", 0),
-        validate.real(share, "share", 0, 1),
-    )
-    require(ds, "epsilon")
+    of the samples; NaN if there is none. A cell without an optimum counts against its sample.
+
+    This judges the method, with hindsight: each sample is solved anew, knowing its coefficients.
+    It does not say how one plan, chosen beforehand, fares in them; that is often much worse.
+    `by` is as in `summarise`, but cannot be "alpha".
+    """
+    tolerance, share = validate.real(tolerance, "tolerance", 0), validate.real(share, "share", 0, 1)
+    ds = require(ds, "epsilon")
+    if "alpha" in grouping(ds, by):
+        raise SweepError("the least level is sought among all levels, so it cannot be by alpha")
+    return flagged(by_group(ds, by, lambda part: _trusted_alpha(part, tolerance, share)))
+
+
+def _trusted_alpha(ds: xr.Dataset, tolerance: float, wanted: float) -> pd.DataFrame:
     falling = np.argsort(ds["alpha"].values)[::-1]
     staying = np.zeros((ds.sizes["method_name"], len(falling)), np.int64)
     samples = np.zeros(len(staying), np.int64)
@@ -95,8 +165,16 @@ def trusted_alpha(ds: xr.Dataset, tolerance: float = 0.01, share: float = 0.95) 
 
 
 def worst_cells(ds: xr.Dataset, count: int = 5, path: str | None = None) -> pd.DataFrame:
-    """The cells of largest positive ε, each with a shell line that solves it again from `path`."""
-    count = validate.whole(count, "count", 0, 1_000_000)
+    """The cells of largest positive ε, each with a shell line that solves it again from `path`.
+
+    A joined result keeps only its first study, so its lines are empty.
+    """
+    count, ds = validate.whole(count, "count", 0, 1_000_000), require(ds, "epsilon")
+    table = by_group(ds, extra_dims(ds), lambda part: _worst_cells(part, count, path))
+    return flagged(table.sort_values("epsilon", ascending=False, kind="stable").head(count))
+
+
+def _worst_cells(ds: xr.Dataset, count: int, path: str | None) -> pd.DataFrame:
     kept = np.empty((0, 4))  # ε, sample, method, level
     for block in blocks(ds, "status", "epsilon"):
         floor = kept[-1, 0] if len(kept) == count > 0 else 0.0
@@ -115,14 +193,18 @@ def worst_cells(ds: xr.Dataset, count: int = 5, path: str | None = None) -> pd.D
         for k, a, name in zip(sample, alpha.tolist(), names, strict=True)
     ]
     columns = {"sample": sample, "alpha": alpha, "epsilon": kept[:, 0], "reproduce": lines}
-    return pd.DataFrame(columns, names)
+    table = pd.DataFrame(columns, names)
+    return table.assign(reproduce="") if is_joined(ds) else table
 
 
-def quoted_answers(ds: xr.Dataset) -> pd.DataFrame:
-    verdict = {1.0: "yes", 0.0: "no"}
-    columns = {
-        "alpha": ds["quoted_alpha"].values,
-        "epsilon": ds["quoted_epsilon"].values,
-        "feasible": [verdict.get(flag, "no point given") for flag in ds["quoted_feasible"].values],
-    }
+def quoted_answers(ds: xr.Dataset, *, by: By = None) -> pd.DataFrame:
+    return by_group(ds, by, _quoted_answers)
+
+
+def _quoted_answers(ds: xr.Dataset) -> pd.DataFrame:
+    alpha, epsilon, feasible = (
+        common(ds[f"quoted_{name}"], "quote") for name in ("alpha", "epsilon", "feasible")
+    )
+    verdicts = [{1.0: "yes", 0.0: "no"}.get(flag, "no point given") for flag in feasible]
+    columns = {"alpha": alpha, "epsilon": epsilon, "feasible": verdicts}
     return pd.DataFrame(columns, pd.Index(ds["quote"].values.tolist(), name="quoted"))

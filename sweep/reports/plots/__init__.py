@@ -1,1 +1,1 @@
-"""Plots: functions that take and return Axes. None touches pyplot or matplotlib's settings."""
+"""Plots: functions that take and return Axes. None changes matplotlib's settings."""

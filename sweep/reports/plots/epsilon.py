@@ -1,133 +1,251 @@
-"""ε against α."""
+"""ε against α: as curves, as a row for each method at a lone level, or as a map."""
 
-from typing import Any
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import xarray as xr
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from sweep import validate
-from sweep.reports.moments import moments, optimal_only, share
+from sweep.arrays import Floats
+from sweep.errors import SweepError, check_choice
+from sweep.reports.moments import Group, optimal_only, share, tally
+from sweep.reports.names import marked, methods_of
 from sweep.reports.plots import style
+from sweep.reports.plots.figure import Entries, Layout, Notes, Panel, compose
+from sweep.reports.plots.maps import map_panels
+from sweep.reports.selection import (
+    By,
+    common,
+    count_samples,
+    describe,
+    extra_dims,
+    grouping,
+    pick_method,
+    pick_sample,
+    require,
+)
 from sweep.reports.streams import blocks, quantiles
 
+MEASURES = {
+    "mean": "mean ε",
+    "max": "largest ε",
+    "positive": "samples with ε > 0",
+    "unperturbed": "ε of sample 0",
+}
+_MOST_FACETS = 9  # more groups make a map
+_FAR = 2.0  # a quoted answer so many times higher than the curves would flatten them
 
-def plot_epsilon(ds: xr.Dataset, ax: Axes | None = None, *, band: float = 0.9) -> Axes:
-    """Each method's mean ε, the middle `band` of its samples, and the problem as written.
 
-    The share of samples with ε > 0 goes beneath, within the room that `ax` had. ε is zero in most
-    cells, so a median would show nothing.
+class _Shown(NamedTuple):
+    of: str
+    band: float
+    method: str | None
+
+
+def plot_epsilon(
+    ds: xr.Dataset,
+    ax: Axes | None = None,
+    *,
+    band: float | None = None,
+    method: str | None = None,
+    of: str = "mean",
+    over: str | None = None,
+    by: By = None,
+    **layout: Unpack[Layout],
+) -> Axes:
+    """Each method's mean ε against α.
+
+    `band` shades the middle share of the samples of one `method`, by default the first. It is 0.9
+    if a method is named or there is only one, or only one level; otherwise there is no band.
+
+    `of` is "mean", "max", "positive" (the share of samples with ε > 0) or "unperturbed". `over`
+    names a dimension to draw against α as a map, with a panel for each method or for `method`.
+    `by` is as in `summarise`, with a panel for each group.
+
+    Every plot takes `size` ("column", "page", a width or a pair in inches, or text such as
+    "89x60mm"), and `title` and `caption` (a text, or False for none).
     """
-    tail = (1 - validate.real(band, "band", 0, 1)) / 2
-    found, methods = moments(ds), style.methods_of(ds)
-    order = np.argsort(ds["alpha"].values)
-    alpha, many = ds["alpha"].values[order], ds.sizes["sample"] > 1
-    mean = share(found.total, found.optimal)[:, order]
-    positive = share(found.positive, found.optimal)[:, order]
-    low, high = quantiles(
+    ds = require(ds, "epsilon")
+    dims = grouping(ds, by)
+    if over is not None:
+        check_choice("dimension", over, extra_dims(ds))
+        dims = list(dict.fromkeys([*dims, over]))
+    return draw_epsilon(tally(ds, dims), ax, band=band, method=method, of=of, over=over, **layout)
+
+
+def draw_epsilon(
+    tallied: Sequence[Group],
+    ax: Axes | None = None,
+    *,
+    band: float | None = None,
+    method: str | None = None,
+    of: str = "mean",
+    over: str | None = None,
+    **layout: Unpack[Layout],
+) -> Axes:
+    """`plot_epsilon`, for a caller that has tallied the result already."""
+    check_choice("measure", of, MEASURES)
+    place, ds, _ = tallied[0]
+    if "alpha" in place:
+        raise SweepError("α is an axis of this plot, so it cannot be by alpha")
+    pick_method(ds, method)
+    if band is None:
+        band = 0.9 if method or 1 in (ds.sizes["method_name"], ds.sizes["alpha"]) else 0
+    shown = _Shown(of, validate.real(band, "band", 0, 1), method)
+    if over is None and len(tallied) > _MOST_FACETS:
+        over = max(place, key=lambda dim: len({group.place[dim] for group in tallied}))
+    if over is not None:
+        values = [_measure(group, of) for group in tallied]
+        return compose(ds, map_panels(tallied, values, over, method, MEASURES[of]), ax, layout)
+    draw, height = _curves, None
+    if ds.sizes["alpha"] == 1:
+        draw, height = _rows, 0.7 + 0.26 * (ds.sizes["method_name"] + ds.sizes.get("quote", 0))
+    panels = [Panel(describe(group.place), partial(draw, group, shown)) for group in tallied]
+    return compose(ds, panels, ax, layout, height)
+
+
+def _measure(group: Group, of: str) -> Floats:
+    """(method, level)"""
+    found = group.moments
+    if of == "unperturbed":
+        one = pick_sample(group.ds[["epsilon"]], 0).sel(alpha=group.ds["alpha"])
+        return common(one["epsilon"], "method_name", "alpha")
+    positive = share(found.positive, found.optimal)
+    return {"mean": found.mean, "max": found.largest, "positive": positive}[of]
+
+
+def _band(ds: xr.Dataset, band: float) -> Floats:
+    """(end, method, level). The band need not hold the mean, since ε is often mostly zero."""
+    shape = ds.sizes["method_name"], ds.sizes["alpha"]
+    return quantiles(
         lambda: (
-            optimal_only(block, "epsilon").transpose(0, 2, 1).reshape(mean.size, -1)
+            optimal_only(block, "epsilon").transpose(0, 2, 1).reshape(shape[0] * shape[1], -1)
             for block in blocks(ds, "status", "epsilon")
         ),
-        mean.size,
-        [tail, 1 - tail],
-    ).reshape(2, *mean.shape)[..., order]
-    written = None
-    if many and 0 in ds.indexes["sample"] and not ds.attrs.get("study", "").startswith("[family]"):
-        written = ds["epsilon"].sel(sample=0).transpose("method_name", "alpha").values[:, order]
-
-    ax = style.canvas(ax, 5.2)
-    below = _room_beneath(ax)
-    entries: list[tuple[Artist, str]] = []
-    for i, method in enumerate(methods):
-        look, x = style.curve(method, i, len(methods), len(alpha)), alpha
-        if len(alpha) == 1:  # side by side, since one level has no curves
-            x = alpha + 0.06 * (i - (len(methods) - 1) / 2) / len(methods)
-            ax.vlines(x, low[i], high[i], look["color"], linewidth=9, alpha=0.2)
-        elif many:
-            shade = to_rgba(look["color"], 0.3 / (len(methods) + 1))
-            edge = to_rgba(look["color"], 0.55)
-            ax.fill_between(x, low[i], high[i], facecolor=shade, edgecolor=edge, linewidth=0.5)
-        entries.append((ax.plot(x, mean[i], zorder=3, **look)[0], method))
-        if written is not None:
-            hollow = {"markerfacecolor": "white", "markeredgecolor": look["color"], "markersize": 4}
-            thin: dict[str, Any] = {**look, **hollow, "linewidth": 1}
-            ax.plot(x, written[i], linestyle=(1.5 * i, (3, 3)), **thin)
-        below.plot(x, positive[i], clip_on=False, **look)
-    if many:
-        entries += [
-            (Line2D([], [], color=style.GREY, linewidth=2), "mean"),
-            (Patch(color=style.GREY, alpha=0.2, linewidth=0), f"{tail:.0%} to {1 - tail:.0%}"),
-        ]
-    if written is not None:
-        entries.append(
-            (Line2D([], [], color=style.GREY, linewidth=1, linestyle="--"), "unperturbed")
-        )
-
-    top = np.nanmax([0.0, *mean.flat, *high.flat, *(() if written is None else written.flat)])
-    if top == 0:
-        style.remark(
-            ax, "ε = 0 in every optimal cell" if found.optimal.any() else "no cell has an optimum"
-        )
-    top = _draw_quoted(ds, ax, top or 1.0)
-    ax.set_ylim(-0.03 * top, 1.08 * top)
-    if len(alpha) == 1:
-        ax.set(xlim=(alpha[0] - 0.05, alpha[0] + 0.05), xticks=alpha)
-    elif not found.optimal.all():
-        ax.set_xlim(alpha[0] - 0.03, alpha[-1] + 0.03)
-    detail = f"{ds.sizes['sample']:,} sample{'s' * many}"
-    if missing := found.statuses.sum() - found.optimal.sum():
-        detail += f"; {missing:,} of {found.statuses.sum():,} cells have no optimum"
-    style.frame(ax, "", "ε", style.heading(ds, detail))
-    style.frame(below, "α", "ε > 0").set_ylim(-0.04, 1.04)
-    below.yaxis.set_major_formatter(PercentFormatter(1))
-    style.legend(ax, entries)
-    return ax
+        shape[0] * shape[1],
+        [(1 - band) / 2, (1 + band) / 2],
+    ).reshape(2, *shape)
 
 
-def _room_beneath(ax: Axes) -> Axes:
-    if (spec := ax.get_subplotspec()) is None:
-        x, y, width, height = ax.get_position().bounds
-        ax.set_position((x, y + 0.3 * height, width, 0.7 * height))
-        below = ax.figure.add_axes((x, y, width, 0.24 * height), sharex=ax)
-    else:
-        parts = spec.subgridspec(2, 1, height_ratios=[3, 1], hspace=0.08)
-        ax.set_subplotspec(parts[0])
-        below = ax.figure.add_subplot(parts[1], sharex=ax)
-    ax.tick_params(labelbottom=False)
-    return below
+def _has_band(ds: xr.Dataset, shown: _Shown) -> bool:
+    return shown.of == "mean" and shown.band > 0 and count_samples(ds) > 1
 
 
-def _draw_quoted(ds: xr.Dataset, ax: Axes, top: float) -> float:
-    """One far above the curves is drawn at the edge, so as not to flatten them. Returns the top."""
-    if "quote" not in ds.dims:
-        return top
-    heights = ds["quoted_epsilon"].values
-    top = float(np.max(heights[heights <= 2 * top], initial=top))
-    for index, label in enumerate(ds["quote"].values):
-        alpha, epsilon = ds["quoted_alpha"].values[index], heights[index]
-        if np.isfinite(epsilon):
-            place = (alpha, min(epsilon, 1.04 * top))
-            ax.plot(*place, "*", color=style.GREY, markersize=11, zorder=5, clip_on=False)
-            outside = bool(ds["quoted_feasible"][index] == 0)
-            text = f"{style.literal(label)} (quoted{', infeasible' * outside})"
-            text += f"\nε = {epsilon:.4g}" + ", off the scale" * bool(epsilon > top)
-            left, low = alpha > ds["alpha"].values.mean() + 0.2, epsilon < 0.8 * top
-            ax.annotate(
-                text,
-                place,
-                (-10 if left else 10, 60 if low else 4),
-                textcoords="offset points",
-                ha="right" if left else "left",
-                va="top",
-                fontsize="small",
-                arrowprops={"arrowstyle": "-", "color": style.GREY, "relpos": (left, 0)}
-                if low
-                else None,
-            )
-    return top
+def _curves(group: Group, shown: _Shown, ax: Axes) -> Notes:
+    ds, methods = group.ds, methods_of(group.ds)
+    order = np.argsort(ds["alpha"].values)
+    alpha, values = ds["alpha"].values[order], _measure(group, shown.of)[:, order]
+    looks, top = style.looks(methods), np.nanmax([0.0, *values.flat])
+    entries: Entries = []
+    for name, own, look in zip(methods, values, style.curves(looks, values), strict=True):
+        entries.append((ax.plot(alpha, own, **look)[0], marked(name)))
+    caption = _caption(ds, shown)
+    if _has_band(ds, shown):
+        name = pick_method(ds, shown.method)
+        low, high = _band(ds.sel(method_name=[name]), shown.band)[:, 0, order]
+        shade = style.tint(looks[methods.index(name)]["color"], 0.13)
+        area = ax.fill_between(alpha, low, high, color=shade, linewidth=0, zorder=0)
+        entries.append((area, f"{marked(name)}, {_span(shown.band)}"))
+        top = np.nanmax([top, *high])
+
+    remarks = _remarks(group, ax, top)
+    if top:
+        remarks += style.overlapping(list(map(marked, methods)), style.alike(values))
+    limit = _FAR * top or np.inf
+    for index, quote in enumerate(_quotes(ds, shown)):
+        if quote.epsilon > limit or quote.epsilon < 0:
+            remarks.append(f"{quote.label} is off the scale: {quote}.")
+        else:
+            star = ax.plot(quote.alpha, quote.epsilon, **style.star(index))[0]
+            entries.append((star, quote.label))
+            top = max(top, quote.epsilon)
+    ax.set_ylim(-0.025 * (top or 1.0), 1.04 * (top or 1.0))
+    ax.locator_params(axis="y", nbins=7, steps=[1, 2, 5, 10])
+    if shown.of == "positive":
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    style.level_axis(ax, alpha)
+    return Notes(
+        "level α", _label(ds, shown), "shortfall from the best", entries, methods, caption, remarks
+    )
+
+
+def _rows(group: Group, shown: _Shown, ax: Axes) -> Notes:
+    """One level has no curves."""
+    ds, methods = group.ds, methods_of(group.ds)
+    values, quotes = _measure(group, shown.of)[:, 0], _quotes(ds, shown)
+    labels = [*map(marked, methods), *(quote.label for quote in quotes)]
+    entries: Entries = []
+    top = np.nanmax([0.0, *values, *(quote.epsilon for quote in quotes)])
+    looks = style.looks(methods)
+    if _has_band(ds, shown):
+        low, high = _band(ds, shown.band)[..., 0]
+        shades = [style.tint(look["color"], 0.3) for look in looks]
+        ax.hlines(-np.arange(len(methods)), low, high, shades, linewidth=5)
+        entries.append((Patch(color="#CCCCCC"), _span(shown.band)))
+        top = np.nanmax([top, *high])
+    for i, look in enumerate(looks):
+        ax.plot(values[i], -i, **{**look, "linestyle": "none"}, markersize=6, clip_on=False)
+    for index, quote in enumerate(quotes):
+        ax.plot(quote.epsilon, -len(methods) - index, **style.star(0))
+    for row, value in enumerate([*values, *(quote.epsilon for quote in quotes)]):
+        text = f"{value:.0%}" if shown.of == "positive" else f"{value:.3g}"
+        if np.isfinite(value):
+            ax.annotate(text, (value, -row), (4, 4), textcoords="offset points", size="small")
+    remarks = _remarks(group, ax, top)
+    ax.set_yticks(
+        -np.arange(len(labels)), [style.literal(t).replace(" (q", "\n(q") for t in labels]
+    )
+    least, top = min([0.0, *(quote.epsilon for quote in quotes)]), top or 1.0
+    ax.set(xlim=(least - 0.03 * top, 1.12 * top), ylim=(0.4 - len(labels), 0.8))
+    if shown.of == "positive":
+        ax.xaxis.set_major_formatter(PercentFormatter(1))
+    title = f"shortfall at α = {ds['alpha'].item():g}"
+    return Notes(
+        _label(ds, shown), "", title, entries, methods, _caption(ds, shown), remarks, grid="x"
+    )
+
+
+def _label(ds: xr.Dataset, shown: _Shown) -> str:
+    return "ε" if count_samples(ds) == 1 and shown.of != "positive" else MEASURES[shown.of]
+
+
+def _span(band: float) -> str:
+    return f"{50 * (1 - band):.3g}–{50 * (1 + band):.3g}%"
+
+
+def _caption(ds: xr.Dataset, shown: _Shown) -> str:
+    samples = 1 if shown.of == "unperturbed" else count_samples(ds)
+    return f"{samples:,} samples, each solved anew." if samples > 1 else ""
+
+
+def _remarks(group: Group, ax: Axes, top: float) -> list[str]:
+    optimal, cells = group.moments.optimal.sum(), group.moments.statuses.sum()
+    if top == 0 and not np.nan_to_num(group.moments.largest).any():
+        style.remark(ax, "ε = 0 in every optimal cell" if optimal else "no cell has an optimum")
+    return [f"{cells - optimal:,} of {cells:,} cells have no optimum."] * bool(optimal < cells)
+
+
+class _Quote(NamedTuple):
+    label: str
+    alpha: float
+    epsilon: float
+
+    def __str__(self) -> str:
+        return f"ε = {self.epsilon:.4g} at α = {self.alpha:g}"
+
+
+def _quotes(ds: xr.Dataset, shown: _Shown) -> list[_Quote]:
+    """Those within the levels shown."""
+    if "quoted_epsilon" not in ds or shown.of == "positive":
+        return []
+    columns = (common(ds[f"quoted_{name}"], "quote") for name in ("alpha", "epsilon", "feasible"))
+    return [
+        _Quote(f"{label} (quoted{', infeasible' * bool(feasible == 0)})", alpha, epsilon)
+        for label, alpha, epsilon, feasible in zip(ds["quote"].values, *columns, strict=True)
+        if np.isfinite(epsilon) and ds["alpha"].min() <= alpha <= ds["alpha"].max()
+    ]

@@ -1,19 +1,22 @@
 """One sample against α: its fuzzy optimal value, and its plan."""
 
-from itertools import cycle
+from functools import partial
+from typing import Unpack
 
 import numpy as np
 import xarray as xr
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from sweep.arrays import Flags, Floats
+from sweep.arrays import Flags, Floats, Ints
 from sweep.errors import check_choice
+from sweep.reports.names import marked, methods_of
 from sweep.reports.plots import style
-from sweep.reports.streams import require
+from sweep.reports.plots.figure import Entries, Layout, Notes, compose, facets
+from sweep.reports.selection import extra_dims, pick_method, pick_sample, require
 
 _MOST_VARIABLES = 12
+_JUMP = "#E2E2E2"
 
 
 def plot_value(
@@ -23,71 +26,85 @@ def plot_value(
     method: str | None = None,
     sample: int = 0,
     ratio: str | None = None,
+    **layout: Unpack[Layout],
 ) -> Axes:
     """`best` as a membership function, with a method's value. `ratio` picks one of several."""
-    require(ds, "best", "value")
-    method, one = style.pick_method(ds, method), style.pick_sample(ds, sample)
+    ds = require(ds, "best", "value")
+    method = pick_method(ds, method)
     ends: dict[str, list[str]] = {}
     for name in map(str, ds["criterion"].values):
-        owner = (
-            "value"
-            if name in ("lower", "upper")
-            else name.removesuffix(".lower").removesuffix(".upper")
-        )
-        ends.setdefault(owner, []).append(name)
-    ratio = ratio or next(iter(ends))
-    check_choice("ratio", ratio, ends)
-    alpha = one["alpha"].values
-    levels = np.concatenate([alpha, alpha[::-1]])
+        owner = name.removesuffix(".lower").removesuffix(".upper")
+        ends.setdefault("value" if name in ("lower", "upper") else owner, []).append(name)
+    chosen = ratio or next(iter(ends))
+    check_choice("ratio", chosen, ends)
+    look = style.looks(methods_of(ds))[methods_of(ds).index(method)]
 
-    def around(array: xr.DataArray) -> Floats:
-        lower, upper = (array.sel(criterion=ends[ratio][end]).values for end in (0, -1))
-        return np.concatenate([lower, upper[::-1]])
+    def draw(one: xr.Dataset, ax: Axes) -> Notes:
+        alpha = one["alpha"].values
+        levels = np.concatenate([alpha, alpha[::-1]])
 
-    ax, best = style.canvas(ax), around(one["best"])
-    ax.fill_betweenx(alpha, best[: len(alpha)], best[::-1][: len(alpha)], color="#EEEEEE", lw=0)
-    marker = "o" if len(alpha) == 1 else ""
-    outline = ax.plot(best, levels, color="#AAAAAA", linewidth=5, marker=marker, markersize=12)[0]
-    value = around(one["value"].sel(method_name=method))
-    own = ax.plot(value, levels, **style.curve(method, 0, 1, len(levels), linewidth=1.3))[0]
-    if np.isnan(best).all():
-        style.remark(ax, "no level has an optimum")
-    ax.set_ylim(-0.03, 1.05)
-    style.legend(ax, [(outline, "best"), (own, method)])
-    title = style.heading(ds, f"the fuzzy optimal value of sample {sample}")
-    return style.frame(ax, style.literal(ratio), "membership α", title)
+        def around(array: xr.DataArray) -> Floats:
+            lower, upper = (array.sel(criterion=ends[chosen][end]).values for end in (0, -1))
+            return np.concatenate([lower, upper[::-1]])
+
+        best, value = around(one["best"]), around(one["value"])
+        ax.fill_betweenx(alpha, best[: len(alpha)], best[::-1][: len(alpha)], color="#F3F3F3", lw=0)
+        marker = "o" if len(alpha) == 1 else ""
+        outline = ax.plot(best, levels, color="#C4C4C4", lw=4, marker=marker, markersize=10)[0]
+        own = ax.plot(value, levels, **style.curves([look], value[None])[0])[0]
+        if np.isnan(best).all():
+            style.remark(ax, "no level has an optimum")
+        ax.set_ylim(-0.03, 1.05)
+        entries: Entries = [(outline, "best"), (own, marked(method))]
+        title = f"the fuzzy optimal value of sample {sample}"
+        return Notes(chosen, "membership α", title, entries, [method], grid="")
+
+    one = pick_sample(ds[["status", "best", "value"]], sample).sel(method_name=method)
+    return compose(ds, facets(one, extra_dims(ds), draw), ax, layout)
 
 
 def plot_plan(
-    ds: xr.Dataset, ax: Axes | None = None, *, method: str | None = None, sample: int = 0
+    ds: xr.Dataset,
+    ax: Axes | None = None,
+    *,
+    method: str | None = None,
+    sample: int = 0,
+    **layout: Unpack[Layout],
 ) -> Axes:
     """A method's x against α, shaded between the levels where it jumps."""
-    require(ds, "x")
-    method, one = style.pick_method(ds, method), style.pick_sample(ds, sample)
-    alpha, x = one["alpha"].values, one["x"].sel(method_name=method).transpose("alpha", ...).values
-    largest = np.nan_to_num(np.abs(x)).max(axis=0)
+    ds = require(ds, "x")
+    method = pick_method(ds, method)
+    one = pick_sample(ds[["status", "x"]].sel(method_name=[method]), sample).isel(method_name=0)
+    sizes = np.nan_to_num(np.abs(one["x"].transpose("variable_name", ...).values))
+    largest = sizes.reshape(len(sizes), -1).max(axis=1)
     used = np.flatnonzero(largest) if largest.any() else np.arange(len(largest))
     shown = np.sort(used[np.argsort(-largest[used], kind="stable")[:_MOST_VARIABLES]])
-    ax = style.canvas(ax)
-    entries: list[tuple[Artist, str]] = []
-    for index, (j, colour, marker) in enumerate(zip(shown, cycle(style.PALETTE), "os^DvP<>Xhp*")):
-        look = style.curve("", index, len(shown), len(alpha), color=colour, marker=marker)
-        entries.append((ax.plot(alpha, x[:, j], **look)[0], str(ds["variable_name"].values[j])))
+    caption = ""
+    if len(shown) < len(used):
+        caption = f"The {len(shown)} largest of {len(largest):,} variables."
+    elif len(shown) < len(largest):
+        caption = "The other variables are 0."
+    title = f"the plan of {marked(method)}, sample {sample}"
+    words = Notes("level α", "x", title, [], [method], caption)
+    return compose(ds, facets(one, extra_dims(ds), partial(_plan, shown, words)), ax, layout)
+
+
+def _plan(shown: Ints, words: Notes, one: xr.Dataset, ax: Axes) -> Notes:
+    alpha, x = one["alpha"].values, one["x"].transpose("alpha", "variable_name").values
+    entries: Entries = []
+    looks = style.curves([style.nth_look(index) for index in range(len(shown))], x[:, shown].T)
+    for j, look in zip(shown, looks, strict=True):
+        entries.append((ax.plot(alpha, x[:, j], **look)[0], str(one["variable_name"].values[j])))
     steps = np.flatnonzero(jumps(x))
     for step in steps:
-        ax.axvspan(alpha[step], alpha[step + 1], color="#DDDDDD", linewidth=0, zorder=0)
+        ax.axvspan(alpha[step], alpha[step + 1], color=_JUMP, linewidth=0, zorder=0)
     if len(steps):
-        entries.append((Patch(color="#DDDDDD"), "a jump"))
+        entries.append((Patch(color=_JUMP), "a jump"))
     ax.update_datalim([(alpha[0], 0.0)])
-    if len(alpha) == 1:
-        ax.set_xticks(alpha)
+    style.level_axis(ax, alpha)
     if np.isnan(x).all():
         style.remark(ax, "no level has an optimum")
-    detail = f"the plan of {style.literal(method)}, sample {sample}"
-    if len(shown) < len(largest):
-        detail += f" (the {len(shown)} largest)" if len(shown) < len(used) else " (others are 0)"
-    style.legend(ax, entries)
-    return style.frame(ax, "α", "x", style.heading(ds, detail))
+    return words._replace(entries=entries)
 
 
 def jumps(x: Floats) -> Flags:

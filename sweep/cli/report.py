@@ -1,0 +1,37 @@
+"""sweep report"""
+
+from argparse import Namespace
+from functools import partial
+
+import xarray as xr
+
+from sweep.cli.files import beside, open_result, replacing
+from sweep.cli.summary import exit_status, options_of
+from sweep.errors import at, check_choice
+from sweep.jobs.stored import sample_study, study_of
+from sweep.reports.failures import Failure
+from sweep.reports.page import report_page
+from sweep.reports.selection import is_joined
+from sweep.status import INFEASIBLE
+
+
+def command(arguments: Namespace) -> int:
+    ds, path = open_result(arguments), beside(arguments, ".html")
+    with at(path):
+        check_choice("ending", path.suffix.lower(), [".html", ".htm"])
+    page = report_page(ds, study_of(ds), options_of(arguments), partial(_explain, ds))
+    with replacing(path) as draft:
+        draft.write_text(page, "utf-8", "replace")
+    print(path)
+    return exit_status(ds)
+
+
+def _explain(ds: xr.Dataset, failure: Failure) -> str:
+    """The rows that conflict, if the region itself is empty."""
+    if failure.status != INFEASIBLE or is_joined(ds):
+        return ""
+    if ds["best"].sel(sample=failure.sample, alpha=failure.alpha).notnull().any():
+        return ""
+    from sweep.jobs.conflict import explain_infeasible  # slow to import
+
+    return explain_infeasible(sample_study(study_of(ds), failure.sample).outline, failure.alpha)

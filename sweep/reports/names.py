@@ -1,0 +1,35 @@
+"""The names of methods, and the mark on those that are reconstructions."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+import xarray as xr
+
+# Written from accounts of them, and not checked against their own papers.
+RECONSTRUCTED = frozenset({"das", "chakraborty", "guzel", "toksari", "pal", "nayak", "yager"})
+MARK = "†"
+FOOTNOTE = f"{MARK} reconstructed: not checked against the method's own paper"
+
+
+def methods_of(ds: xr.Dataset) -> list[str]:
+    return [str(name) for name in ds["method_name"].values]
+
+
+def method_index(ds: xr.Dataset) -> pd.Index:
+    return pd.Index(methods_of(ds), name="method")
+
+
+def marked(method: str) -> str:
+    return method + MARK * (method in RECONSTRUCTED)
+
+
+def flagged(table: pd.DataFrame) -> pd.DataFrame:
+    """With the last column `reconstructed`, if its rows are methods. The index is unchanged."""
+    if "method" not in table.index.names:
+        return table
+    return table.assign(reconstructed=table.index.get_level_values("method").isin(RECONSTRUCTED))
+
+
+def in_words(names: Iterable[str]) -> str:
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last

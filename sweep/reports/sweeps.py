@@ -1,0 +1,94 @@
+"""The tables and figures of a sweep."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import xarray as xr
+
+from sweep.reports.comparison import compare
+from sweep.reports.contents import Kind, Options, Picture, Table
+from sweep.reports.findings import findings
+from sweep.reports.names import methods_of
+from sweep.reports.selection import count_samples, pick_levels
+from sweep.reports.summary import (
+    count_statuses,
+    quoted_answers,
+    summarise,
+    trusted_alpha,
+    worst_cells,
+)
+
+_TERMS = {
+    "level α": "How far each fuzzy number is narrowed: at 0 it spans every value thought possible, "
+    "and at 1 only the most plausible.",
+    "ε": "How far a method's plan falls short of the best that any plan achieves, in the "
+    "objective's units, at whichever end of the objective's interval it falls shorter.",
+    "sample": "A copy of the problem with its numbers varied. Each is solved anew, with hindsight.",
+    "cell": "One method on one sample at one level.",
+}
+
+
+def _tables(whole: xr.Dataset, options: Options) -> dict[str, Table]:
+    ds, by = pick_levels(whole, options.alpha), options.by
+    but_alpha = by and [dim for dim in by if dim != "alpha"]
+    tolerance, share = options.tolerance, options.share
+    at = ""
+    if options.alpha:
+        at = f", at α = {', '.join(f'{level:g}' for level in ds['alpha'].values)}"
+    tables = {
+        "methods": Table(
+            f"ε by method{at}",
+            "In optimal cells. q90 is the 90th percentile; relative is as a share of the best.",
+            lambda: summarise(ds, by=by),
+        ),
+        "comparison": Table(
+            f"Paired cells{at}",
+            "A win is a smaller ε. From low to high is the mean difference's 95% interval.",
+            lambda: compare(ds, options.baseline, by=by),
+        ),
+        "trust": Table(
+            f"With hindsight: the least α from which ε stays within {tolerance:g} "
+            f"in {100 * share:g}% of samples",
+            "Each sample is solved anew. One plan, chosen beforehand, can do much worse in them.",
+            lambda: trusted_alpha(whole, tolerance, share, by=but_alpha),
+        ),
+        "worst": Table(
+            f"The worst cells{at}", "", lambda: worst_cells(ds, options.worst, options.path)
+        ),
+        "statuses": Table(f"Cells by status{at}", "", lambda: count_statuses(ds, by=by)),
+    }
+    if "quoted_epsilon" in ds:
+        tables["quoted"] = Table(
+            "Quoted answers",
+            "Published answers, scored on the problem as written.",
+            lambda: quoted_answers(ds, by=but_alpha),
+        )
+    return tables
+
+
+def _pictures(ds: xr.Dataset, options: Options) -> Iterator[Picture]:
+    from sweep.reports.plots import distributions, epsilon, levels  # matplotlib is slow to import
+
+    methods = methods_of(ds)
+    method = options.baseline or ("borza" if "borza" in methods else methods[0])
+    chosen: dict[str, Any] = {"method": method, "sample": int(ds["sample"].values[0])}
+    yield Picture(
+        "How far each method falls short of the best. Lower is better.",
+        partial(epsilon.plot_epsilon, ds, by=options.by),
+    )
+    if count_samples(ds) > 1:
+        yield Picture(
+            "How often the shortfall is small. Higher is better.",
+            partial(distributions.plot_distribution, ds, by=options.by),
+        )
+    if ds.sizes["alpha"] > 1:
+        yield Picture(
+            "The best value's interval at each level, and what one method's plan achieves.",
+            partial(levels.plot_value, ds, **chosen),
+        )
+    if ds.sizes["alpha"] > 1 and "x" in ds:
+        yield Picture("That plan at each level.", partial(levels.plot_plan, ds, **chosen))
+
+
+SWEEP = Kind("run", _TERMS, _tables, findings, _pictures)
