@@ -1,5 +1,7 @@
 """Ratios and their level sets, for many cells, with nothing left over where a zero belongs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sweep.arrays import Floats
@@ -24,6 +26,16 @@ def excess(
     return out
 
 
+def total(rows: Sequence[Floats]) -> Floats:
+    """The sum of two or more rows. An objective that is a sum must come from here: where its terms
+    cancel, their residue would break a tie that the next objective is meant to break."""
+    out, partial = np.empty(rows[0].shape), np.ascontiguousarray(rows[0])
+    for row in rows[1:]:
+        _add(partial, np.ascontiguousarray(row), out)
+        partial = out
+    return out
+
+
 def difference(high: Floats, low: Floats) -> Floats:
     """high − low, and exactly 0 where they are the same value."""
     gap = high - low
@@ -42,6 +54,14 @@ def _dot(row: Floats, z: Floats, total: Floats, size: Floats) -> None:
             size[cell] += abs(term)
     for cell in range(len(total)):
         total[cell] = 0.0 if abs(total[cell]) < RESIDUE * size[cell] else total[cell]
+
+
+@kernel
+def _add(first: Floats, second: Floats, out: Floats) -> None:
+    for j in range(len(out)):
+        for cell in range(out.shape[1]):
+            both = first[j, cell] + second[j, cell]
+            out[j, cell] = 0.0 if abs(both) < RESIDUE * abs(second[j, cell]) else both
 
 
 @kernel

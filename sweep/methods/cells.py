@@ -9,10 +9,10 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats, Ints, Statuses
 from sweep.errors import SweepError
-from sweep.methods.arithmetic import difference, excess
+from sweep.methods.arithmetic import difference, dot, excess
 from sweep.methods.criteria import Criterion
 from sweep.methods.region import Points, Region, points_of
-from sweep.status import FAILED, OPTIMAL, UNBOUNDED
+from sweep.status import FAILED, OPTIMAL
 
 
 class PlainRatio(NamedTuple):
@@ -27,7 +27,14 @@ class PlainRatio(NamedTuple):
     @property
     def span(self) -> Floats:
         """high − low: exactly 0 for a constant ratio."""
-        return np.where(self.high == np.inf, np.inf, difference(self.high, self.low))
+        return difference(self.high, self.low)
+
+    def at(self, z: Floats) -> Floats:
+        return dot(self.numerator, z) / dot(self.denominator, z)
+
+    def above(self, level: Floats, weight: Floats | None = None) -> Floats:
+        """The row weight · (N − level · D)."""
+        return excess(self.numerator, self.denominator, level, weight)
 
 
 @dataclass(frozen=True)
@@ -84,13 +91,49 @@ class Cells:
     def epsilon(self, values: Floats) -> Floats:
         return np.maximum(difference(self.best, values).max(axis=0), 0.0)
 
+    @cached_property
+    def coincide(self) -> Flags:
+        """Where a single ratio's two ends have one best, as when nothing in it is fuzzy.
+
+        The lower end's maximiser then has an interval of no width, and it is every method's point.
+        A best of zero is left out, since it does not show that D_L = D_U there.
+        """
+        if [criterion.is_upper for criterion in self.criteria] != [False, True]:
+            return np.zeros(self.region.count, bool)
+        return (difference(*self.best) == 0) & (self.best[0] != 0)
+
+    @cached_property
+    def ideal(self) -> Flags:
+        """Where the first criterion's maximiser is best in all the others too."""
+        z, ideal = self.maximisers[0], np.ones(self.region.count, bool)
+        for criterion, best in zip(self.criteria[1:], self.best[1:], strict=True):
+            ideal &= difference(best, criterion.at(z)) <= 0
+        return ideal
+
+    @cached_property
+    def ideal_for_ratios(self) -> Flags:
+        """Where it is also best in every plain ratio."""
+        highs = np.stack([ratio.high for ratio in self.ratios])
+        return self.ideal & (difference(self.best, highs) == 0).all(axis=0)
+
+    def settle(self, known: Flags, solve: Callable[["Cells", Flags], Points]) -> Points:
+        """The first maximiser where that is known to be a method's point, and its own LP's answer
+        in the other cells."""
+        if known.all():
+            return Points(np.full(len(known), OPTIMAL, np.int8), self.maximisers[0])
+        points, cells = solve(self, ~known), np.flatnonzero(known)
+        points.status[cells], points.z[:, cells] = OPTIMAL, self.maximisers[0][:, cells]
+        return points
+
     def favouring(self, index: int) -> Points:
         """For a single ratio: the best point for one end. Ties go to the best other end."""
         status, z = np.full(self.region.count, OPTIMAL, np.int8), self.maximisers[index]
-        if not self.unique[index].all():
-            tied, own, best = ~self.unique[index], self.criteria[index], self.best[index]
-            face = excess(own.numerator, own.denominator(best), best)
-            found = points_of(self.criteria[1 - index].maximise(self.region, tied, first=[face]))
+        own, other, tied = self.criteria[index], self.criteria[1 - index], ~self.unique[index]
+        if tied.any():
+            tied &= difference(self.best[1 - index], other.at(z)) > 0
+        if tied.any():
+            face = excess(own.numerator, own.denominator(self.best[index]), self.best[index])
+            found = points_of(other.maximise(self.region, tied, first=[face]))
             status, z = np.where(tied, found.status, status), np.where(tied, found.z, z)
         return Points(status, z)
 
@@ -106,19 +149,16 @@ class Cells:
         if (crosses := (low < 0) & (high >= 0)).any():
             if criterion.is_upper:
                 low = np.where(crosses, self.least_above[index], low)
-            else:
+            elif (crosses := crosses & (criterion.above != criterion.below).any(axis=0)).any():
+                # It has a bound, since it is nowhere above the upper end.
                 found = self.region.maximise([criterion.numerator], denominator, crosses)
-                found.value[found.status == UNBOUNDED] = np.inf
                 high, z = np.where(crosses, found.value, high), np.where(crosses, found.x, z)
         return PlainRatio(criterion.numerator, denominator, high, low, z)
 
 
 def needing(extremes: Sequence[Floats]) -> Statuses:
     """The status of a method that cannot do without these extremes: OPTIMAL where it can go on."""
-    total = sum(np.abs(extreme) for extreme in extremes)
-    status = np.full(len(extremes[0]), OPTIMAL, np.int8)
-    status[np.isinf(total)], status[np.isnan(total)] = UNBOUNDED, FAILED
-    return status
+    return np.where(np.isnan(sum(extremes)), np.int8(FAILED), np.int8(OPTIMAL))
 
 
 def unless(obstacle: Statuses, points: Points) -> Points:

@@ -5,7 +5,7 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats
 from sweep.engine.solver import Solution
-from sweep.methods.arithmetic import dot, excess
+from sweep.methods.arithmetic import dot, excess, total
 from sweep.methods.cells import Cells
 from sweep.methods.region import Model
 from sweep.status import OPTIMAL
@@ -17,33 +17,35 @@ def _slack_lp(z: cp.Variable, count: int) -> Model:
     point as the only feasible one, which rounding can lose."""
     least = cp.Variable()
     rows = [cp.Parameter(z.size) for _ in range(count)]
-    norm = cp.Parameter(z.size)
+    summed, norm = cp.Parameter(z.size), cp.Parameter(z.size)
     return Model(
-        objectives=[cp.Maximize(least), cp.Maximize(sum(row @ z for row in rows))],
+        objectives=[cp.Maximize(least), cp.Maximize(summed @ z)],
         constraints=[least <= row @ z for row in rows] + [norm @ z == 1],
-        parameters=[*rows, norm],
+        parameters=[*rows, summed, norm],
     )
 
 
 def raise_above(cells: Cells, z: Floats, levels: Floats, where: Flags | None = None) -> Solution:
     """The z of S that clears the levels (criterion, cell) by most, as measured near the given z."""
-    rows, norm = [], np.zeros_like(z)
+    rows, norms = [], []
     for criterion, level in zip(cells.criteria, levels, strict=True):
         denominator = criterion.denominator(level)
         rows.append(excess(criterion.numerator, denominator, level, 1 / dot(denominator, z)))
         largest = criterion.below if criterion.is_upper else criterion.above
-        norm += largest / dot(largest, z)
-    return cells.region.solve(_slack_lp, [*rows, norm], len(rows), where=where)
+        norms.append(largest / dot(largest, z))
+    return cells.region.solve(_slack_lp, [*rows, total(rows), total(norms)], len(rows), where=where)
 
 
 def dominate(cells: Cells, z: Floats, where: Flags | None = None) -> tuple[Floats, Floats]:
     """Whether each point is efficient (1, 0, or NaN if unknown), and a better one if it is not."""
     z = z / z[-1]
     values = cells.values(z)
-    found = raise_above(cells, z, values, where)
+    wanted = np.ones(z.shape[1], bool) if where is None else where
+    ideal = wanted & (cells.epsilon(values) == 0)
+    found = raise_above(cells, z, values, wanted & ~ideal)
     # If a direction of S does better, so does every point along it from z.
     better = np.where(found.x[-1] == 0, found.x + z, found.x)
     size = np.maximum(np.abs(values), np.abs(cells.best))
     dominated = (cells.values(better) - values > DOMINATED * size).any(axis=0)
-    efficient = np.where(found.status == OPTIMAL, ~dominated, np.nan)
+    efficient = np.where(ideal | (found.status == OPTIMAL), ~dominated, np.nan)
     return efficient, np.where(dominated, better, z)

@@ -14,14 +14,15 @@ _STEPS = 60  # it converges superlinearly, in a handful
 
 
 def exact(cells: Cells) -> Points:
-    z, epsilon = cells.maximisers[0].copy(), cells.epsilon(cells.values(cells.maximisers[0]))
-    for other in cells.maximisers[1:]:
-        rival = cells.epsilon(cells.values(other))
-        np.copyto(z, other, where=rival < epsilon)
-        epsilon = np.minimum(rival, epsilon)
-    status = np.full(len(epsilon), OPTIMAL, np.int8)
-    if len(short := np.flatnonzero(epsilon)):  # elsewhere one point is best in every criterion
-        status[short], z[:, short], _ = _minimise_epsilon(cells.take(short))
+    status, z = np.full(cells.region.count, OPTIMAL, np.int8), cells.maximisers[0].copy()
+    short = ~cells.ideal
+    if (short & ~cells.unique[0]).any():  # another maximiser may be among the first one's ties
+        for other in cells.maximisers[1:]:
+            ideal = short & (cells.epsilon(cells.values(other)) == 0)
+            np.copyto(z, other, where=ideal)
+            short &= ~ideal
+    if len(rest := np.flatnonzero(short)):  # elsewhere one point is best in every criterion
+        status[rest], z[:, rest], _ = _minimise_epsilon(cells.take(rest))
     return Points(status, z)
 
 

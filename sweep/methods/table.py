@@ -16,7 +16,7 @@ from sweep.methods.exact import exact
 from sweep.methods.mehra import mehra
 from sweep.methods.region import Points
 from sweep.methods.stanojevic import stanojevic
-from sweep.methods.weighted import guzel, pal, toksari
+from sweep.methods.weighted import guzel, nayak, pal, toksari
 from sweep.model.names import check_name
 from sweep.status import FAILED, OPTIMAL
 from sweep.tolerances import FEASIBLE
@@ -38,6 +38,7 @@ METHODS = {
     "guzel": Method(guzel, reconstructed=True),
     "toksari": Method(toksari, reconstructed=True),
     "pal": Method(pal, reconstructed=True),
+    "nayak": Method(nayak, reconstructed=True),
 }
 _OURS = frozenset(METHODS)
 RECONSTRUCTED = frozenset(name for name, method in METHODS.items() if method.reconstructed)

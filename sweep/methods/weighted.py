@@ -1,43 +1,59 @@
-"""Three reconstructions that maximise Σ w_i (N_i − hi_i D_i)(x) on S, and differ in w alone."""
+"""Four reconstructions that maximise Σ w_i (N_i − hi_i D_i)(x) on S, and differ in w alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
 
-from sweep.arrays import Floats, Statuses
-from sweep.methods.arithmetic import dot, excess
-from sweep.methods.cells import Cells, needing, unless
+from sweep.arrays import Flags, Floats
+from sweep.methods.arithmetic import dot, total
+from sweep.methods.cells import Cells, PlainRatio, needing, unless
+from sweep.methods.payoff import with_finite_lows
 from sweep.methods.region import Points, points_of
 from sweep.status import NOT_ATTAINED, OPTIMAL
 
 
 def guzel(cells: Cells) -> Points:
     """After Güzel (2013): w = 1."""
-    weights = [np.ones_like(ratio.high) for ratio in cells.ratios]
-    return _weighted(cells, weights, needing([ratio.high for ratio in cells.ratios]))
+    return _weighted(cells, lambda ratio: np.ones_like(ratio.high))
+
+
+def nayak(cells: Cells) -> Points:
+    """After Nayak and Ojha: the equal sum of each ratio's Taylor series at its maximiser."""
+    return _weighted(cells, _slope, at_maximisers=True)
 
 
 def toksari(cells: Cells) -> Points:
-    """After Toksarı (2008): each membership's Taylor series at its maximiser."""
-    status, weights = needing([ratio.span for ratio in cells.ratios]), []
-    for ratio in cells.ratios:
-        t = ratio.maximiser[-1]
-        status[t == 0] = NOT_ATTAINED
-        weights.append(t / (ratio.span * dot(ratio.denominator, ratio.maximiser)))
-    return _weighted(cells, weights, status)
+    """After Toksarı (2008): the same for each membership."""
+    return _weighted(cells, lambda r: _slope(r) / r.span, at_maximisers=True, spans=True)
 
 
 def pal(cells: Cells) -> Points:
     """After the goal programme of Pal, Moitra and Maulik (2003): w = 1 / (hi − lo)²."""
-    spans = [ratio.span for ratio in cells.ratios]
-    return _weighted(cells, [span**-2.0 for span in spans], needing(spans))
+    return _weighted(cells, lambda ratio: ratio.span**-2.0, spans=True)
 
 
-def _weighted(cells: Cells, weights: Sequence[Floats], status: Statuses) -> Points:
+def _slope(ratio: PlainRatio) -> Floats:
+    """1 / D(x) at the maximiser."""
+    return ratio.maximiser[-1] / dot(ratio.denominator, ratio.maximiser)
+
+
+def _weighted(
+    cells: Cells,
+    weight: Callable[[PlainRatio], Floats],
+    *,
+    at_maximisers: bool = False,
+    spans: bool = False,
+) -> Points:
     """A constant ratio is left out. Ties go to the criteria's own terms, in order."""
-    rows = [
-        excess(r.numerator, r.denominator, r.high, np.where(r.span == 0, 0.0, weight))
-        for r, weight in zip(cells.ratios, weights, strict=True)
-    ]
-    found = cells.region.maximise([np.sum(rows, axis=0), *rows[:-1]], where=status == OPTIMAL)
-    return unless(status, points_of(found))
+
+    def solve(cells: Cells, where: Flags) -> Points:
+        ratios, hold = with_finite_lows(cells, where) if spans else (cells.ratios, [])
+        status = needing([ratio.span for ratio in ratios])
+        for ratio in ratios if at_maximisers else ():
+            status[ratio.maximiser[-1] == 0] = NOT_ATTAINED
+        terms = [r.above(r.high, np.where(r.span == 0, 0.0, weight(r))) for r in ratios]
+        rows = [*hold, total(terms), *terms[:-1]]
+        found = cells.region.maximise(rows, where=where & (status == OPTIMAL))
+        return unless(status, points_of(found))
+
+    return cells.settle(cells.ideal_for_ratios, solve)  # no term is positive, and there all are 0

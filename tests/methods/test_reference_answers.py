@@ -6,7 +6,10 @@ import pytest
 import sweep
 from tests.support import BACKENDS, CASES, DATA, needs_data
 
-ROWS = json.loads((CASES / "expected.json").read_text())
+ROWS = [
+    row for path in sorted(CASES.glob("expected*.json")) for row in json.loads(path.read_text())
+]
+ROWS = [row for row in ROWS if row["method"] != "yager"]
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

@@ -80,15 +80,6 @@ def test_bounds_and_a_variable_that_may_be_negative():
         solve("x + (1, 2, 3) y", bounds=bounds)
 
 
-def test_an_infinite_worst_stops_only_the_methods_that_need_it():
-    problem = sweep.Problem.parse("(4, 5, 6) - (1, 2, 3) x")
-    ds = sweep.run(sweep.Study(problem, alpha=[0], methods=METHODS)).squeeze()
-    stopped = ds["method_name"].isin(["borza", "toksari", "pal"])
-    np.testing.assert_array_equal(ds["status"], np.where(stopped, 3, 1))
-    np.testing.assert_array_equal(ds["x"], np.where(stopped, np.nan, 0))
-    assert ds["worst"].values.tolist() == [-math.inf] * 2
-
-
 def test_an_optimum_that_ties_with_a_ray_is_attained():
     assert solve("2 x + y + 2", "x + y + 1", method="exact").x == {"x": 0, "y": 0}
 

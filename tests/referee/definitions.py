@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
-from tests.referee.simplex import dot, maximise, minus, times
+from tests.referee.simplex import dot, maximise, minus, times, whole
 
 LOWER, UPPER = 0, 1
 
@@ -29,7 +29,7 @@ class Region(NamedTuple):
         return [0] * (self.width - 1) + [1]
 
     def where(self, *rows):
-        return self._replace(nonnegative=[*self.nonnegative, *rows])
+        return self._replace(nonnegative=[*self.nonnegative, *map(whole, rows)])
 
     def maximise(self, *rows):
         return maximise(rows, self.nonnegative, self.zero, self.free)
@@ -117,7 +117,7 @@ def region_of(case, alpha, ranking):
         rows += [[*unit, -lower]] if lower not in (0, -inf) else []
         rows += [[*times(-1, unit), upper]] if upper != inf else []
     free = [j for j, (lower, _) in enumerate(case.bounds) if lower < 0]
-    return Region([list(row) for row in dict.fromkeys(map(tuple, rows))], [], free, width)
+    return Region([whole(row) for row in dict.fromkeys(map(tuple, rows))], [], free, width)
 
 
 class Cell:

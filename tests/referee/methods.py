@@ -81,12 +81,6 @@ def _max_min(cell, caps, goals, counted, rows=()):
     return Goal("optimal", [(least, found.values[0], 1), *[total] * all(counted)])
 
 
-def _holding(cell, goal):
-    held = [ratio for ratio in plain_ratios(cell) if ratio.held]
-    kept = [(partial(_quotient, r.N, r.D), r.high, cell.case.unit) for r in held]
-    return goal._replace(objectives=[*goal.objectives, *kept])
-
-
 def _quotient(N, D, z):
     return dot(N, z) / dot(D, z)
 
@@ -97,8 +91,10 @@ def borza(cell):
         r.D if r.high == r.low else times(1 / (r.high - r.low), minus(r.N, times(r.low, r.D)))
         for r in ratios
     ]
-    held = [ratio.shortfall for ratio in ratios if ratio.held]
-    return _holding(cell, _max_min(cell, [r.D for r in ratios], E, [True] * len(E), held))
+    held = [ratio for ratio in ratios if ratio.held]
+    goal = _max_min(cell, [r.D for r in ratios], E, [True] * len(E), [r.shortfall for r in held])
+    kept = [(partial(_quotient, r.N, r.D), r.high, cell.case.unit) for r in held]
+    return goal._replace(objectives=[*goal.objectives, *kept])
 
 
 def chakraborty(cell):
@@ -173,16 +169,14 @@ def _weighted(cell, weight, holds=False, at_maximisers=False):
     ratios = plain_ratios(cell)
     if at_maximisers and any(ratio.x is None for ratio in ratios):
         return Goal("not_attained")
-    region = cell.region.where(*(r.shortfall for r in ratios if r.held and holds))
-    if region.is_empty():
-        return Goal("not_attained")
     counted = [r for r in ratios if r.high != r.low or (r.held and not holds)]
     terms = [times(weight(ratio), ratio.shortfall) for ratio in counted]
-    rows = [plus(times(0, region.one), *terms), *terms]
     size = sum(weight(r) * cell.case.unit * cell.case.size_of(r.D) for r in counted)
-    pairs = zip(rows, region.maximise(*rows).values, strict=True)
-    goal = Goal("optimal", [(partial(dot, row), value, size) for row, value in pairs])
-    return _holding(cell, goal) if holds else goal
+    zero, held = times(0, cell.region.one), [r for r in ratios if r.held and holds]
+    rows = [plus(zero, *(r.shortfall for r in held)), plus(zero, *terms), *terms]
+    sizes = [sum(cell.case.unit * cell.case.size_of(r.D) for r in held), *[size] * len(rows)]
+    ranked = zip(rows, cell.region.maximise(*rows).values, sizes, strict=False)
+    return Goal("optimal", [(partial(dot, row), value, size) for row, value, size in ranked])
 
 
 def exact(cell, epsilon):

@@ -31,7 +31,7 @@ def _parallel_ends(draft):
 def _meeting_ends(draft):
     """An equality whose ends are mixtures of two equations, and meet at level 1."""
     p, q = (draft.row(draft.whole(1, 4), "=")[0] for _ in range(2))
-    draft.rows[1:] = [(p * [1, 1, 1, 3] + q * [0, 1, 1, 1], "=")]
+    draft.rows[1:] = [(p * [2, 3, 3, 3] + q * [0, 1, 1, 2], "=")]
 
 
 def _crisp(draft):

@@ -57,7 +57,7 @@ class _Dictionary:
     """
 
     def __init__(self, rows, height):
-        self.rows, self.denominator = [_whole(row) for row in rows], 1
+        self.rows, self.denominator = [whole(row) for row in rows], 1
         width = len(rows[0]) - 1
         self.nonbasic, self.basic = list(range(width)), list(range(width, width + height))
 
@@ -104,6 +104,7 @@ class _Dictionary:
         self.basic[i], self.nonbasic[j] = self.nonbasic[j], self.basic[i]
 
 
-def _whole(row):
+def whole(row):
+    """A positive multiple of the row, in whole numbers."""
     scale = lcm(*(a.denominator for a in row))
     return [a.numerator * (scale // a.denominator) for a in row]

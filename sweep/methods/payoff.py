@@ -1,0 +1,62 @@
+"""The payoff table, which gives a ratio a scale where it has no least value on S."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sweep.arrays import Flags, Floats
+from sweep.methods.arithmetic import difference, total
+from sweep.methods.cells import Cells, PlainRatio
+
+
+def with_finite_lows(cells: Cells, where: Flags) -> tuple[list[PlainRatio], list[Floats]]:
+    """The plain ratios, with each infinite `low` replaced by the least value at the maximisers.
+
+    Where that is its `high`, a ratio is held there. If any is, the second list has one row, which
+    is greatest where all are held: it must be the first objective.
+    """
+    ratios = cells.ratios
+    endless = np.stack([ratio.low == -np.inf for ratio in ratios]) & where
+    if not endless.any():
+        return ratios, []
+    least = np.stack([ratio.high for ratio in ratios])
+    for first in range(len(ratios)):
+        wanted = np.delete(endless, first, axis=0).any(axis=0)
+        for index, value in _payoffs(cells, first, wanted).items():
+            np.minimum(least[index], value, out=least[index], where=wanted)
+    ratios = [
+        ratio._replace(low=np.where(replaced, low, ratio.low))
+        for ratio, replaced, low in zip(ratios, endless, least, strict=True)
+    ]
+    return ratios, _hold(ratios, endless & np.stack([ratio.span == 0 for ratio in ratios]))
+
+
+def _payoffs(cells: Cells, first: int, wanted: Flags) -> dict[int, Floats]:
+    """The other ratios at one's maximiser, whose ties go to them in order.
+
+    A best that is only approached enters as its limit, and leaves the tie to the next ratio.
+    """
+    own, values = cells.ratios[first], {}
+    z = own.maximiser
+    is_criterion = own.denominator == cells.criteria[first].denominator(cells.best[first])
+    only = cells.unique[first] & is_criterion.all(axis=0)
+    faces = [own.above(own.high, 1.0 * (z[-1] > 0))]
+    for index, ratio in enumerate(cells.ratios):
+        if index == first:
+            continue
+        value = ratio.at(z)
+        tied = wanted & ~((z[-1] > 0) & (only | (difference(ratio.high, value) <= 0)))
+        attained = ~tied
+        if tied.any():
+            found = cells.region.maximise([*faces, ratio.numerator], ratio.denominator, tied)
+            value, moved = np.where(tied, ratio.at(found.x), value), found.x[-1] > 0
+            z, attained = np.where(moved, found.x, z), attained | moved
+        values[index] = value
+        faces.append(ratio.above(np.where(attained, value, 0.0), 1.0 * attained))
+    return values
+
+
+def _hold(ratios: Sequence[PlainRatio], held: Flags) -> list[Floats]:
+    if not held.any():
+        return []
+    return [total([r.above(r.high, 1.0 * own) for r, own in zip(ratios, held, strict=True)])]
