@@ -3,8 +3,17 @@
 All but the simplex's are relative to the terms that made a number, so none depends on units.
 """
 
-# A certified answer is exact for an LP whose every coefficient is this near to the given one.
+# How far two computations of one certified value may differ.
 CERTIFIED = 1e-8
+
+# A certified answer is exact for an LP whose every coefficient is this near to the given one.
+RESIDUAL = 1e-9
+
+# Its objective and its rows are also this near to right, in sizes that the data alone gives.
+ACCURATE = 1e-7
+
+# What rounding can hide in a sum, beside the sizes of its terms. It counts as part of a miss.
+ROUNDING = 2e-16
 
 # A neighbour's basis must pass a stricter test, or the order of cells would show in the answers.
 REUSED = 1e-11
@@ -14,6 +23,14 @@ TIE = 1e-11
 
 # A ray must gain this much, which is well above what rounding gives a balanced problem.
 RAY_GAIN = 1e-11
+
+# A ray is followed without end, so it may miss by less than a point: by this beside its own terms,
+# and by this share of what it gains, so that a longer one proves no more.
+RAY_RESIDUAL = 1e-11
+RAY_MISS = 1e-4
+
+# A limit this large, such as the largest float, is no limit.
+NO_LIMIT = 1e300
 
 # A difference this small beside its operands is what rounding left of a zero.
 RESIDUE = 1e-12

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sweep.engine.external import Adapter, External
+from sweep.engine.external import External
 from sweep.engine.highs import Highs
 from sweep.engine.kernel.basis import Answers, Block
 from sweep.engine.kernel.batch import Batch
 from sweep.engine.kernel.loop import Workspace, solve_batch, spread_basis
+from sweep.engine.plain import Adapter
 from sweep.engine.reference import solve_with_cvxpy
 from sweep.status import FAILED, NOT_RUN, OPTIMAL
 

@@ -1,36 +1,20 @@
 """Drive another LP solver, cell by cell: scale for it, break ties, and certify its answers."""
 
-from typing import NamedTuple, Protocol
-
 import numpy as np
 import scipy.sparse as sp
 
-from sweep.arrays import Floats, Statuses
+from sweep.arrays import Floats
 from sweep.engine.kernel.basis import Answers
-from sweep.engine.kernel.batch import FIXED, FREE, NONNEGATIVE, Batch
+from sweep.engine.kernel.batch import FIXED, Batch
 from sweep.engine.kernel.certificate import Candidate
 from sweep.engine.kernel.lanes import WIDTH
-from sweep.engine.kernel.scaling import Scale, rescale, scaled_entries
+from sweep.engine.kernel.scaling import ATTEMPTS, Scale, has_drifted, rescale, scaled_entries
 from sweep.engine.kernel.verdicts import is_infeasible, is_optimal, is_unbounded
+from sweep.engine.plain import Adapter, Cone
+from sweep.engine.precise import solve_precisely
+from sweep.engine.refinement import refinements
 from sweep.status import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 from sweep.tolerances import RESIDUE
-
-
-class PlainLP(NamedTuple):
-    """Minimise cost·x, where x and then matrix @ x + constants are of the given kinds."""
-
-    cost: Floats
-    matrix: sp.csr_array
-    constants: Floats
-    kind: Statuses
-
-
-class Adapter(Protocol):
-    def __call__(self, lp: PlainLP, attempt: int) -> tuple[Floats, Floats] | None:
-        """A basic optimal x and the rows' duals, or None. Only attempt 0 may start hot."""
-
-
-_ATTEMPTS = 4
 
 
 class External:
@@ -48,33 +32,37 @@ class External:
         self._constants = np.zeros(lp.m)
 
     def solve(self, cell: int, out: Answers, hot: bool = True) -> None:
-        for attempt in range(0 if hot else 1, _ATTEMPTS):
-            if attempt or not self._scaled:
+        for attempt in range(0 if hot else 1, ATTEMPTS):
+            if attempt or not self._scaled or has_drifted(self.lp, cell, self.scale):
                 rescale(self.lp, cell, self.scale, attempt)
                 self._scaled = True
             out.status[cell] = self._attempt(cell, attempt, out) if self._load(cell) else FAILED
             if out.status[cell] != FAILED:
                 return
+        out.status[cell] = solve_precisely(self.lp, cell, out)
 
     def _load(self, cell: int) -> bool:
-        """Returns whether all the cell's data is finite."""
+        """Returns whether all the cell's data is finite, but for rows that are no limit."""
         lp, last = self.lp, slice(self.lp.column_start[self.lp.n], None)
         scaled_entries(lp, cell, self.scale, self._entries)
         self._entries.take(self._linear, out=self._matrix.data, mode="clip")
         self._constants[lp.column_row[last]] = self._entries[lp.column_entry[last]]
-        return bool(np.isfinite(self._entries).all())
+        lifted = (self._constants == np.inf) & (lp.kind[lp.n :] != FIXED)
+        return np.count_nonzero(~np.isfinite(self._entries)) == np.count_nonzero(lifted)
 
     def _attempt(self, cell: int, attempt: int, out: Answers) -> int:
         """Take the objectives in turn, each on the optimal face of those before it."""
         lp, c = self.lp, self.candidate
         lane = max(0, cell + WIDTH - lp.cells)
         for objective in range(lp.objectives):
-            plain = PlainLP(self._cost(objective), self._matrix, self._constants, lp.kind)
-            found = self.adapter(plain, attempt)
-            if found is None or not is_optimal(lp, cell, objective, *found, self.scale, c):
+            cone, found = Cone(self._cost(objective), self._matrix, self._constants, lp.kind), None
+            for found in refinements(cone, self.adapter, attempt):
+                if is_optimal(lp, cell, objective, *found, self.scale, c):
+                    break
+            else:
                 if objective == lp.objectives - 1:
                     break
-                return FAILED if found else self._disprove(lp, cell, objective, plain, attempt)
+                return FAILED if found else self._disprove(lp, cell, objective, cone, attempt)
             out.x[:, cell] = c.primal[: lp.n, lane]
             pinned = (c.pinned >> lane & 1).astype(bool)
             # The duals that are not zero belong to independent variables: n of them fix a point.
@@ -96,31 +84,16 @@ class External:
         cost[lp.column[stored]] = self._entries[stored]
         return cost[:-1]
 
-    def _disprove(self, lp: Batch, cell: int, objective: int, plain: PlainLP, attempt: int) -> int:
+    def _disprove(self, lp: Batch, cell: int, objective: int, cone: Cone, attempt: int) -> int:
         """Rays come from LPs of their own, which any solver can answer in the same way."""
         attempt, checks = max(attempt, 1), (self.scale, self.candidate)
-        point = self.adapter(plain._replace(cost=np.zeros(lp.n)), attempt)
-        if point is None:
-            ray = self.adapter(_best_ray(_dual(plain)), attempt)
-            if objective == 0 and ray and is_infeasible(lp, cell, ray[0], *checks):
-                return INFEASIBLE
-        else:
-            ray = self.adapter(_best_ray(plain), attempt)
-            if ray and is_unbounded(lp, cell, objective, point[0], ray[0], *checks):
-                return UNBOUNDED
+        points = list(refinements(cone._replace(cost=np.zeros(lp.n)), self.adapter, attempt))
+        if points:
+            for ray, _ in refinements(cone.best_ray(), self.adapter, attempt):
+                if is_unbounded(lp, cell, objective, points[-1][0], ray, *checks):
+                    return UNBOUNDED
+        elif objective == 0:
+            for ray, _ in refinements(cone.dual().best_ray(), self.adapter, attempt):
+                if is_infeasible(lp, cell, ray, *checks):
+                    return INFEASIBLE
         return FAILED
-
-
-def _dual(lp: PlainLP) -> PlainLP:
-    n = len(lp.cost)
-    opposite = np.empty(3, np.int8)
-    opposite[[NONNEGATIVE, FREE, FIXED]] = NONNEGATIVE, FIXED, FREE
-    kind = opposite[np.concatenate([lp.kind[n:], lp.kind[:n]])]
-    return PlainLP(lp.constants, sp.csr_array(-lp.matrix.T), lp.cost, kind)
-
-
-def _best_ray(lp: PlainLP) -> PlainLP:
-    """The LP over the directions that stay feasible, cut off where the cost has fallen by 1."""
-    matrix = sp.vstack([lp.matrix, sp.csr_array(lp.cost[None])], format="csr")
-    constants = np.append(np.zeros_like(lp.constants), 1.0)
-    return PlainLP(lp.cost, matrix, constants, np.append(lp.kind, np.int8(NONNEGATIVE)))

@@ -13,6 +13,7 @@ import scipy.sparse as sp
 from sweep.arrays import Floats, Ints
 from sweep.engine.affine import AffineMap
 from sweep.engine.kernel.batch import FIXED, FREE, NONNEGATIVE, Batch
+from sweep.tolerances import NO_LIMIT
 
 
 class Landmarks(NamedTuple):
@@ -69,7 +70,8 @@ def arrange(affine: AffineMap, landmarks: Landmarks, sizes: Sequence[int]) -> Fo
 
     is_constraint = np.arange(height) < height - 1
     is_constraint[landmarks.outputs.indices] = is_constraint[landmarks.ties.indices] = False
-    is_constraint[rows[constant == np.inf]] = False
+    lifted = steady & (columns == n) & (constant >= NO_LIMIT) & (rows >= affine.equalities)
+    is_constraint[rows[lifted]] = False
     length = np.bincount(rows, minlength=height)
     width = np.bincount(rows[columns < n], minlength=height)
     bounds = (is_constraint & (width == 1))[rows] & (rows >= affine.equalities)

@@ -6,8 +6,7 @@ import highspy
 import numpy as np
 
 from sweep.arrays import Floats, Ints
-from sweep.engine.external import PlainLP
-from sweep.engine.kernel.batch import FIXED, FREE
+from sweep.engine.plain import PlainLP
 from sweep.tolerances import HIGHS_FEASIBLE
 
 _BY_ROWS, _MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
@@ -24,11 +23,12 @@ ATTEMPTS = (
     {"presolve": "off", "simplex_strategy": 4},
     {"presolve": "off", "simplex_strategy": 1},
     {"presolve": "on", "simplex_strategy": 1},
+    {"presolve": "off", "simplex_strategy": 1},
 )
 
 
 def iteration_limit(lp: PlainLP) -> int:
-    return 10_000 + 100 * len(lp.kind)
+    return 10_000 + 100 * len(lp.lower)
 
 
 class Highs:
@@ -43,10 +43,8 @@ class Highs:
         highs, matrix = self._highs, lp.matrix
         m, n = matrix.shape
         self._set({**ATTEMPTS[attempt], "simplex_iteration_limit": iteration_limit(lp)})
-        lower = np.where(lp.kind == FREE, -np.inf, 0.0)
-        upper = np.where(lp.kind == FIXED, 0.0, np.inf)
         sizes = n, m, matrix.nnz, _BY_ROWS, _MINIMISE
-        bounds = lower[:n], upper[:n], lower[n:] - lp.constants, upper[n:] - lp.constants
+        bounds = lp.lower[:n], lp.upper[:n], lp.lower[n:], lp.upper[n:]
         entries = matrix.indptr, matrix.indices, matrix.data
         accepted = highs.passModel(*sizes, 0.0, lp.cost, *bounds, *entries, np.zeros(n, np.int32))
         if accepted == highspy.HighsStatus.kError:

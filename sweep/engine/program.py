@@ -13,6 +13,7 @@ from cvxpy.constraints import Equality, NonNeg, Zero
 from sweep.arrays import Floats
 from sweep.engine.affine import compiled_map, cone_data, sampled_map
 from sweep.engine.form import Form, Landmarks, arrange
+from sweep.tolerances import NO_LIMIT
 
 # cvxpy keeps values on its objects and numbers them from a global counter.
 CVXPY_LOCK = threading.RLock()
@@ -78,6 +79,12 @@ def _trial_values(parameters: Sequence[cp.Parameter]) -> Iterator[None]:
             parameter.value = value
 
 
+def _sides(problem: cp.Problem) -> Floats:
+    """The rows' constants, with zero for those that are no limit."""
+    sides = cone_data(problem)["b"]
+    return np.where(np.abs(sides) < NO_LIMIT, sides, 0.0)
+
+
 def _with_landmarks(
     problem: cp.Problem, variables: Sequence[cp.Variable], ties: Sequence[Objective], duals: bool
 ) -> tuple[cp.Problem, Landmarks]:
@@ -103,10 +110,10 @@ def _with_landmarks(
         start += side.size
     marked = cp.Problem(problem.objective, rows)
 
-    before = np.nan_to_num(cone_data(marked)["b"], posinf=0.0)
+    before = _sides(marked)
     step = max(1.0, np.abs(before).max())
     marker.value = step * np.arange(1, marker.size + 1)
-    moved = np.rint((np.nan_to_num(cone_data(marked)["b"], posinf=0.0) - before) / step)
+    moved = np.rint((_sides(marked) - before) / step)
     marker.value = np.zeros(marker.size)
     found = np.flatnonzero(moved)
     places = (np.abs(moved[found]).astype(np.int64) - 1, found)

@@ -1,5 +1,7 @@
 """One set of checks, for every back end."""
 
+import sys
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -103,11 +105,14 @@ def test_ties_go_to_the_next_objective_whatever_came_before(backend):
 
 
 @pytest.mark.parametrize("backend", BACKENDS[:2])
-@pytest.mark.parametrize("bad", [np.nan, np.inf])
-def test_data_that_is_not_finite_fails_alone(backend, bad):
+@pytest.mark.parametrize(
+    ("bad", "status"),
+    [(np.nan, FAILED), (np.inf, UNBOUNDED), (sys.float_info.max, UNBOUNDED), (-np.inf, INFEASIBLE)],
+)
+def test_a_side_that_is_not_finite_affects_its_own_cell_alone(backend, bad, status):
     values = [np.ones((1, 1, 3)), np.array([[1, bad, 3]]), np.ones((1, 3))]
     found = Solver(backend).solve(standard(1, 1), values)
-    assert found.status.tolist() == [OPTIMAL, FAILED, OPTIMAL]
+    assert found.status.tolist() == [OPTIMAL, status, OPTIMAL]
     np.testing.assert_array_equal(found.value, [1, np.nan, 3])
 
 

@@ -13,8 +13,8 @@ from sweep.engine.kernel import lanes
 from sweep.engine.kernel.batch import Batch, entry, window_of
 from sweep.engine.kernel.certificate import (
     Candidate,
-    check_dual,
-    check_primal,
+    check_optimum,
+    check_point,
     clean_dual,
     clean_primal,
     cost_of,
@@ -37,7 +37,7 @@ from sweep.engine.kernel.lanes import (
 from sweep.engine.kernel.scaling import Scale
 from sweep.jit import inline, routine
 from sweep.status import NOT_RUN, OPTIMAL
-from sweep.tolerances import REUSED
+from sweep.tolerances import RESIDUE, REUSED
 
 
 class Answers(NamedTuple):
@@ -74,7 +74,7 @@ def try_basis(
 ) -> bool:
     """Answer the open cells near `cell` that the basis fits. Returns whether it fits `cell`.
 
-    `allowance` is that cell's tolerance: CERTIFIED if the simplex has just found the basis for it.
+    `allowance` is that cell's tolerance: RESIDUAL if the simplex has just found the basis for it.
     Every other cell only borrows the basis, and has REUSED.
     """
     window, wanted = window_of(lp, cell), 0
@@ -87,7 +87,8 @@ def try_basis(
     _solve_primal(k, c, block)
     clean_primal(lp, c, k, scale, noise)
     tolerance = where(own, allowance, REUSED)
-    good = wanted & check_primal(lp, window, c, k, 1.0, tolerance)
+    good, reach = check_point(lp, window, c, k, scale, tolerance)
+    good &= wanted
     if good == 0:
         return False
     unpin(lp, c)
@@ -96,7 +97,7 @@ def try_basis(
         load_cost(lp, window, c, objective)
         _solve_dual(lp, k, c, block)
         clean_dual(lp, c, k, scale, noise)
-        proved = check_dual(lp, window, c, k, tolerance)
+        proved = check_optimum(lp, window, c, k, k, scale, tolerance, reach)
         good &= proved | ~tied | (own if objective == lp.objectives - 1 else 0)
         tied &= good & _ties(lp, k, c, block)
         if objective == 0:
@@ -149,11 +150,15 @@ def _factor(lp: Batch, k: int, lead: int, c: Candidate, block: Block, scale: Sca
                 multiple = below * inverse
                 put(lu, a * stride + b, multiple)
                 for j in range(b + 1, stride):
-                    put(
-                        lu,
-                        a * stride + j,
-                        get(lu, a * stride + j) - multiple * get(lu, b * stride + j),
-                    )
+                    term = multiple * get(lu, b * stride + j)
+                    put(lu, a * stride + j, _less(get(lu, a * stride + j), term))
+
+
+@inline
+def _less(a: Lanes, b: Lanes) -> Lanes:
+    """a − b, and zero if only rounding is left: a singular block must not seem to have a pivot."""
+    rest = a - b
+    return where(magnitude(a) * RESIDUE > magnitude(rest), 0.0, rest)
 
 
 @inline

@@ -143,6 +143,22 @@ def magnitude(_: Any, value: Any) -> Any:
     return _lanes(_lanes), emit
 
 
+@intrinsic
+def larger(_: Any, a: Any, b: Any) -> Any:
+    """The greater in each lane; `b` where either is NaN."""
+    return _lanes(_lanes, _lanes), _choice(">")
+
+
+@intrinsic
+def smaller(_: Any, a: Any, b: Any) -> Any:
+    """The lesser in each lane; `b` where either is NaN."""
+    return _lanes(_lanes, _lanes), _choice("<")
+
+
+def _choice(sign: str) -> Callable[..., Any]:
+    return lambda _, builder, __, args: builder.select(builder.fcmp_ordered(sign, *args), *args)
+
+
 def _define(symbol: Any, result: Any, instruction: Callable[[Any, Any, Any], Any]) -> None:
     """Give an operator its meaning between lanes, and between lanes and a float."""
 

@@ -10,12 +10,12 @@ from sweep.engine.kernel.basis import Answers, Block, try_basis
 from sweep.engine.kernel.batch import Batch, Indices
 from sweep.engine.kernel.certificate import Candidate
 from sweep.engine.kernel.lanes import WIDTH
-from sweep.engine.kernel.scaling import WITHOUT_BOUNDS, Scale, rescale
+from sweep.engine.kernel.scaling import ATTEMPTS, Scale, has_drifted, rescale
 from sweep.engine.kernel.tableau import Tableau
 from sweep.engine.kernel.verdicts import is_infeasible, is_unbounded
 from sweep.jit import inline, kernel
 from sweep.status import FAILED, INFEASIBLE, NOT_RUN, OPTIMAL, UNBOUNDED
-from sweep.tolerances import CERTIFIED, NOISE, REUSED
+from sweep.tolerances import NOISE, RESIDUAL, REUSED
 
 _RECALLED = 4  # bases kept for another try
 _MISS, _HIT, _PIVOT, _MOST = -4, 12, 1, 256  # how the credit for trying them moves, and its cap
@@ -73,7 +73,7 @@ def solve_batch(lp: Batch, w: Workspace, out: Answers) -> int:
                 break
         if out.status[cell] == NOT_RUN:
             pivoted, credit = pivoted + 1, credit + _PIVOT
-            for attempt in range(WITHOUT_BOUNDS + 1):
+            for attempt in range(ATTEMPTS):
                 if attempt or pivoted == 1:
                     rescale(lp, cell, w.scale, attempt)
                 if _pivot(lp, cell, 0 if attempt else _recall(w, 0), w, out):
@@ -113,9 +113,11 @@ def _pivot(lp: Batch, cell: int, k: int, w: Workspace, out: Answers) -> bool:
     k = tableau.extract(lp, c, t)
     if status == OPTIMAL:
         for noise in NOISE:
-            if try_basis(lp, cell, k, CERTIFIED, noise, c, w.block, w.scale, out):
+            if try_basis(lp, cell, k, RESIDUAL, noise, c, w.block, w.scale, out):
                 _remember(w, _RECALLED - 1, k)
                 return True
+    elif has_drifted(lp, cell, w.scale):  # a ray is only as good as its units
+        return False
     elif (status == INFEASIBLE and is_infeasible(lp, cell, t.ray, w.scale, c)) or (
         status == UNBOUNDED and is_unbounded(lp, cell, objective, t.point, t.ray, w.scale, c)
     ):

@@ -12,11 +12,15 @@ import numpy as np
 from sweep.arrays import Floats
 from sweep.engine.kernel.batch import Batch, entry_in
 from sweep.jit import inline, kernel, routine
+from sweep.tolerances import NO_LIMIT
 
-WITHOUT_BOUNDS = 2  # attempt 0 at an LP starts from the last basis, and the later ones cold
+# Attempt 0 at an LP starts from the last basis, and the later ones cold, in units of their own.
+_WITHOUT_BOUNDS, _WITHOUT_OUTLIERS, _MATRIX_ALONE, ATTEMPTS = 2, 3, 4, 5
 
 _PASSES = 60
 _SETTLED = 0.05  # in powers of two
+_DRIFT = 16.0
+_GAP = 2.0**24  # between the ordinary costs or constants, and the outliers
 _WIDEST = 1000.0  # an exponent that a float still holds
 
 
@@ -25,30 +29,32 @@ class Scale(NamedTuple):
 
     unit: Floats  # (variable + objective,)
     weight: Floats  # 1 / unit
+    fitted: Floats  # (entry,): its size in the cell that the units were fitted to
     logs: Floats  # (entry,): room to work
     totals: Floats  # (3, n + 1): room to work
 
     @classmethod
     def allocate(cls, lp: Batch) -> "Scale":
         count = lp.n + lp.m + lp.objectives
-        return cls(
-            np.ones(count), np.ones(count), np.empty(len(lp.column)), np.empty((3, lp.n + 1))
-        )
+        fitted, logs = np.zeros((2, len(lp.column)))
+        return cls(np.ones(count), np.ones(count), fitted, logs, np.empty((3, lp.n + 1)))
 
 
 @kernel
 def rescale(lp: Batch, cell: int, scale: Scale, attempt: int) -> None:
     """Fit the units to one cell.
 
-    A bound such as x ≤ 1e30 ruins the fit, so the attempt WITHOUT_BOUNDS leaves out every row of
-    two entries or fewer.
+    A bound such as x ≤ 1e30 ruins the fit, so one attempt leaves out every row of two entries or
+    fewer. A cost of 1e32 or a mass of 1e-50 does too, so the last two fit the matrix alone.
     """
-    shortest = 3 if attempt == WITHOUT_BOUNDS else 0
+    shortest = 3 if attempt == _WITHOUT_BOUNDS else 0
     for i in range(lp.m + 1):
         counted = lp.row_start[i + 1] - lp.row_start[i] >= shortest
         for e in range(lp.row_start[i], lp.row_start[i + 1]):
-            size = abs(entry_in(lp, e, cell))
-            scale.logs[e] = math.log2(size) if counted and 0.0 < size < np.inf else np.nan
+            size = scale.fitted[e] = abs(entry_in(lp, e, cell))
+            if attempt >= _WITHOUT_OUTLIERS and (i == lp.m or lp.column[e] == lp.n):
+                size = 0.0
+            scale.logs[e] = math.log2(size) if counted and 0.0 < size < NO_LIMIT else np.nan
     exponent = scale.totals[0]
     for j in range(lp.n + 1):
         exponent[j] = 0.0
@@ -62,6 +68,64 @@ def rescale(lp: Batch, cell: int, scale: Scale, attempt: int) -> None:
             _set_unit(scale, lp.n + i, scale.unit[lp.n + i] - exponent[lp.n])
         else:
             _set_unit(scale, lp.n + i, _largest_exponent(lp, cell, i, scale))
+    if attempt >= _WITHOUT_OUTLIERS:
+        _fit_sides(lp, cell, scale, np.inf if attempt == _MATRIX_ALONE else _GAP)
+
+
+@kernel
+def has_drifted(lp: Batch, cell: int, scale: Scale) -> bool:
+    """Whether a cell's rows are too unlike those that the units were fitted to."""
+    for e in range(lp.row_start[lp.m]):
+        size = abs(entry_in(lp, e, cell))
+        if size > scale.fitted[e] * _DRIFT or 0.0 < size * _DRIFT < scale.fitted[e]:
+            return True
+    return False
+
+
+@routine
+def _fit_sides(lp: Batch, cell: int, scale: Scale, gap: float) -> None:
+    """Bring the ordinary constants and costs to 1. An outlier's row or column gets a unit in which
+    its other entries vanish, so that a solver leaves it alone."""
+    sizes, first, last = scale.logs, lp.column_start[lp.n], lp.column_start[lp.n + 1]
+    for p in range(first, last):
+        size = abs(entry_in(lp, lp.column_entry[p], cell))
+        sizes[p - first] = size * scale.weight[lp.n + lp.column_row[p]] if size < NO_LIMIT else 0.0
+    ordinary = _largest_ordinary(sizes, last - first, gap)
+    for v in range(lp.n + lp.m):
+        _set_unit(scale, v, math.log2(scale.unit[v] * ordinary))
+    for p in range(first, last):
+        v = lp.n + lp.column_row[p]
+        _set_unit(scale, v, math.log2(scale.unit[v] * max(sizes[p - first] / ordinary, 1.0)))
+    first, last = lp.row_start[lp.m], lp.row_start[lp.m + 1]
+    for e in range(first, last):
+        j = lp.column[e]
+        sizes[e - first] = abs(entry_in(lp, e, cell)) * scale.unit[j] if j < lp.n else 0.0
+    ordinary = _largest_ordinary(sizes, last - first, gap)
+    for e in range(first, last):
+        if sizes[e - first] > ordinary:
+            j = lp.column[e]
+            _set_unit(scale, j, math.log2(scale.unit[j] * ordinary / sizes[e - first]))
+    for i in range(lp.m, lp.m + lp.objectives):
+        _set_unit(scale, lp.n + i, _largest_exponent(lp, cell, i, scale))
+
+
+@routine
+def _largest_ordinary(sizes: Floats, count: int, gap: float) -> float:
+    """The largest size below the highest wide gap between them, or of all if there is none."""
+    top = 0.0
+    for a in range(count):
+        top = max(top, sizes[a])
+    bottom = top
+    while True:
+        near, far = bottom, 0.0
+        for a in range(count):
+            if sizes[a] * gap >= bottom:
+                near = min(near, sizes[a])
+            else:
+                far = max(far, sizes[a])
+        if not near < bottom:
+            return far if far > 0.0 else top if 0.0 < top < np.inf else 1.0
+        bottom = near
 
 
 @routine
@@ -70,7 +134,8 @@ def _largest_exponent(lp: Batch, cell: int, row: int, scale: Scale) -> float:
     largest = 0.0
     for e in range(lp.row_start[row], lp.row_start[row + 1]):
         unit = scale.unit[lp.column[e]] if lp.column[e] < lp.n else 1.0 * (row < lp.m)
-        largest = max(largest, abs(entry_in(lp, e, cell)) * unit)
+        size = abs(entry_in(lp, e, cell))
+        largest = max(largest, size * unit if size < NO_LIMIT else 0.0)
     return math.log2(largest) if 0.0 < largest < np.inf else 0.0
 
 
@@ -115,6 +180,8 @@ def scaled_entries(lp: Batch, cell: int, scale: Scale, out: Floats) -> None:
 
 @inline
 def scaled_entry(lp: Batch, row: int, index: int, cell: int, scale: Scale) -> float:
-    j = lp.column[index]
-    unit = scale.unit[j] if j < lp.n else 1.0
-    return entry_in(lp, index, cell) * unit * scale.weight[lp.n + row]
+    """The constant of a row that is no limit is +∞."""
+    j, value = lp.column[index], entry_in(lp, index, cell)
+    if j < lp.n:
+        return value * scale.unit[j] * scale.weight[lp.n + row]
+    return np.inf if value >= NO_LIMIT else value * scale.weight[lp.n + row]

@@ -11,7 +11,7 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats, Ints
 from sweep.engine.kernel import lanes
-from sweep.engine.kernel.batch import Batch
+from sweep.engine.kernel.batch import NONNEGATIVE, Batch
 from sweep.engine.kernel.certificate import Candidate
 from sweep.engine.kernel.lanes import ALL, WIDTH, get, magnitude, put, splat, where
 from sweep.engine.kernel.scaling import Scale, scaled_entry
@@ -56,6 +56,10 @@ def load(lp: Batch, cell: int, scale: Scale, t: Tableau) -> bool:
     for i in range(lp.m + lp.objectives):
         for e in range(lp.row_start[i], lp.row_start[i + 1]):
             t.table[i, lp.column[e]] = scaled_entry(lp, i, e, cell, scale)
+    for i in range(lp.m):
+        if t.table[i, lp.n] == np.inf and lp.kind[lp.n + i] == NONNEGATIVE:
+            for j in range(lp.n + 1):
+                t.table[i, j] = j == lp.n
     total = splat(0.0)
     for run in range(t.table.size // WIDTH):
         total = total + magnitude(get(t.table, run))

@@ -1,0 +1,109 @@
+"""LPs that floats make hard, and that users think nothing of."""
+
+import sys
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+
+import sweep
+from sweep.engine import backends, external
+from sweep.engine.program import Program
+from sweep.engine.solver import Solver
+from sweep.status import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
+from tests.engine.test_backends import every_backend, standard
+from tests.referee.check_programs import check_programs
+
+
+@pytest.fixture
+def in_floats(monkeypatch):
+    """Without the last resort, which large LPs do not have."""
+    monkeypatch.setattr(external, "solve_precisely", lambda *_: FAILED)
+
+
+@every_backend
+def test_a_fuzzy_equality_whose_ends_meet_has_its_best(backend):
+    row = "(4, 5, 8) x1 + (3, 6, 6) x2 = (14, 22, 28)"
+    study = sweep.Study(sweep.Problem.parse("6 x1 + 5 x2 + 4", "x1 + 5 x2 + 7", [row]))
+    last = sweep.run(study, backend=backend).sel(alpha=1, sample=0)
+    assert last["best"].values == pytest.approx([8 / 3] * 2)
+    assert last["worst"].values == pytest.approx([67 / 76] * 2)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-12, 1e12])
+@pytest.mark.parametrize(
+    ("second", "sides", "status", "value"),
+    [
+        ([[3, 3], [2, 2]], [1, 1], INFEASIBLE, np.nan),
+        ([[3, 4], [0.3, 0.4]], [1, 0.1], UNBOUNDED, np.nan),
+        ([[0.7, -3.5], [0.1, -0.5]], [0.7, 0.1], OPTIMAL, 1),
+    ],
+)
+def test_a_singular_matrix_meets_the_basis_of_a_regular_one(second, sides, status, value, unit):
+    """A third variable in other units than before leaves the pivots as the only sign."""
+    x, A, b = cp.Variable(3), cp.Parameter((3, 3)), cp.Parameter(3)
+    problem = cp.Problem(cp.Maximize(x[0] - 5 * x[1]), [A @ x == b])
+    matrices = np.zeros((2, 3, 3))
+    matrices[:, :2, :2], matrices[:, 2, 2] = [[[1, 5], [3, 4]], second], [1, unit]
+    ds = sweep.parametric(problem, {A: matrices, b: [[*sides, 1]] * 2}).isel(sample=1)
+    assert ds["status"] == status
+    assert ds["objective"].item() == pytest.approx(value, nan_ok=True)
+
+
+@every_backend
+@pytest.mark.parametrize("far", [1e20, 1e30, 1e200, sys.float_info.max, np.inf])
+@pytest.mark.parametrize("swept", [False, True])
+def test_a_far_limit_changes_nothing(far, swept, backend, in_floats):
+    x, floor, limit = cp.Variable(3), cp.Parameter(3), cp.Parameter()
+    top = limit if swept else far
+    problem = cp.Problem(cp.Minimize(cp.sum(x)), [x >= floor, x <= top, cp.sum(x) <= top])
+    values = [np.array([[-1.0, 1], [-2, 2], [-3, 3]]), np.array([far, far])]
+    program = Program(problem, [floor, limit][: 1 + swept], [x])
+    assert Solver(backend).solve(program, values[: 1 + swept]).value == pytest.approx([-6, 6])
+
+
+@pytest.mark.parametrize("backend", ["native", "highs"])
+@pytest.mark.parametrize(("size", "decay"), [(12, 0.5), (30, 0.5), (40, 0.02)])
+def test_a_transport_whose_masses_balance_only_to_rounding(size, decay, backend, in_floats):
+    place = np.arange(size)
+    masses = np.exp(-decay * (place - np.array([[size - 2], [1], [2.5], [size / 2]])) ** 2)
+    masses /= masses.sum(axis=1, keepdims=True)
+    flow, supply = cp.Variable((size, size), name="flow", nonneg=True), cp.Parameter(size)
+    cost = cp.sum(cp.multiply(np.abs(place[:, None] - place), flow))
+    rows = [cp.sum(flow, 0) == supply, cp.sum(flow, 1) == masses[0]]
+    ds = sweep.parametric(
+        cp.Problem(cp.Minimize(cost), rows), {supply: masses[1:]}, backend=backend
+    )
+    right = np.abs(np.cumsum(masses[1:] - masses[0], axis=1)).sum(axis=1)
+    assert ds["objective"].values == pytest.approx(right)
+
+
+@pytest.mark.parametrize("backend", ["native", "highs"])
+@pytest.mark.parametrize("huge", [1e12, 1e20, 1e32, 1e100])
+@pytest.mark.parametrize(("size", "share"), [(5, 0.3), (12, 0.8)])
+def test_a_huge_cost_forbids_a_pair(size, share, huge, backend, in_floats):
+    random = np.random.default_rng(size)
+    costs = random.uniform(1, 3000, (10, size, size))
+    forbidden = (random.random(costs.shape) < share) & ~np.eye(size, dtype=bool)
+    pick, cost = cp.Variable((size, size), nonneg=True), cp.Parameter((size, size))
+    rows = [cp.sum(pick, 0) == 1, cp.sum(pick, 1) == 1]
+    problem = cp.Problem(cp.Minimize(cp.sum(cp.multiply(cost, pick))), rows)
+    ds = sweep.parametric(problem, {cost: np.where(forbidden, huge, costs)}, backend=backend)
+    right = [c[linear_sum_assignment(c)].sum() for c in np.where(forbidden, np.inf, costs)]
+    assert ds["objective"].values == pytest.approx(right, rel=1e-9)
+
+
+def test_rows_that_are_nearly_parallel_meet_far_away():
+    tilt = 2.0**-34
+    cell = [[1, -1], [-1, 1 + tilt]], [1, 1], [1, 1]
+    found = Solver().solve(standard(2, 2), [np.array(part, float)[..., None] for part in cell])
+    assert found.x[:, 0] == pytest.approx([2 / tilt + 1, 2 / tilt], rel=1e-12)
+
+
+@pytest.mark.parametrize("kind", ["planted", "all moves", "transport, both move"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_last_resort_alone_satisfies_the_referee(kind, seed, monkeypatch):
+    monkeypatch.setattr(backends, "Highs", lambda: lambda *_: None)
+    monkeypatch.setattr(external, "ATTEMPTS", 0)
+    assert check_programs(kind, seed, 40, "highs").faults == []
