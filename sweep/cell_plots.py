@@ -4,15 +4,18 @@ from collections.abc import Sized
 from functools import partial
 from typing import Unpack
 
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
 from sweep.errors import SweepError
 from sweep.jobs import geometry
+from sweep.jobs.single import solve
 from sweep.jobs.stored import sample_study, study_of
+from sweep.model.problem import Problem
 from sweep.reports.plots.cell import Cell, draw_frontier, draw_region
 from sweep.reports.plots.figure import Layout
-from sweep.reports.selection import require
+from sweep.reports.selection import common, is_joined, require
 
 
 def plot_region(
@@ -25,7 +28,7 @@ def plot_region(
 ) -> Axes:
     """For two variables: the region at a level (by default the middle), with the methods' x."""
     cell = Cell.of(require(ds), alpha, sample)
-    problem = sample_study(study_of(ds), sample).outline
+    problem = _problem(ds, cell)
     _check_two("variables", problem.variables)
     require(ds, "x")
     planes = geometry.half_planes(problem, cell.alpha)
@@ -43,10 +46,23 @@ def plot_frontier(
 ) -> Axes:
     """For two criteria: the efficient frontier at a level, the methods' points, and the ideal."""
     cell = Cell.of(require(ds, "value", "best"), alpha, sample)
-    problem = sample_study(study_of(ds), sample).outline
+    problem = _problem(ds, cell)
     criteria = [criterion.name for criterion in problem.criteria]
     _check_two("criteria", criteria)
     return draw_frontier(cell, criteria, geometry.frontier(problem, cell.alpha), ax, layout)
+
+
+def _problem(ds: xr.Dataset, cell: Cell) -> Problem:
+    problem = sample_study(study_of(ds), cell.sample).outline
+    if is_joined(require(ds)) and "best" in ds:
+        found = solve(problem, cell.alpha, "exact")
+        stored = common(cell.ds["best"].reindex(criterion=list(found.criteria)), "criterion")
+        if not np.allclose(stored, np.nan if found.best is None else found.best, equal_nan=True):
+            raise SweepError(
+                "this cell is of another study than the one that the joined result keeps; "
+                "use the result as it was run"
+            )
+    return problem
 
 
 def _check_two(what: str, names: Sized) -> None:

@@ -11,6 +11,8 @@ from sweep.reports.names import in_words, marked
 from sweep.reports.selection import grouping
 from sweep.reports.summary import summarise, trusted_alpha
 
+_ALIKE = 1e-3  # means that agree to the digits shown
+
 
 def findings(ds: xr.Dataset, tables: Mapping[str, pd.DataFrame], options: Options) -> list[str]:
     methods, pairs, trust = tables["methods"], tables["comparison"], tables["trust"]
@@ -48,18 +50,21 @@ def _ranking(solved: pd.DataFrame) -> str:
     means = rivals["mean"].map("{:.3g}".format)
     best = rivals["mean"].idxmin()
     leaders = rivals[means == means[best]]
-    text = f"On average {_names(leaders)} fall{'s' * (len(leaders) == 1)} short of the best"
-    if len(leaders) < len(rivals):
-        text += " least,"
-    text += f" by ε = {means[best]}"
-    if (relative := rivals.loc[best, "relative_mean"]) > 0:
-        text += f" ({float(f'{100 * relative:.2g}'):g}% of it)"
     if len(leaders) < len(rivals):
         worst = means[rivals["mean"].idxmax()]
-        text += f", and {_names(rivals[means == worst])} most, by {worst}"
-    text += "."
+        text = (
+            f"The mean shortfall ε is least for {_names(leaders)}, at {means[best]}, and greatest "
+            f"for {_names(rivals[means == worst])}, at {worst}."
+        )
+    else:
+        text = f"The mean shortfall ε is {means[best]} for {_names(leaders)}."
+    if (relative := rivals["relative_mean"]).notna().all():
+        closest = rivals[relative <= relative.min() * (1 + _ALIKE)]
+        percent = f"{float(f'{100 * relative.min():.2g}'):g}%"
+        where = f"least for {_names(closest)}, at " if len(closest) < len(rivals) else ""
+        text += f" As a share of the best value, it is {where}{percent}."
     if len(rivals) < len(solved):
-        text += f" The least that any plan can do is {solved.loc['exact', 'mean']:.3g} (exact)."
+        text += f" No method can have a mean ε below exact's {solved.loc['exact', 'mean']:.3g}."
     if solved["optimal"].nunique() > 1:
         text += " These means are not over the same cells."
     return text

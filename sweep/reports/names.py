@@ -5,8 +5,10 @@ from collections.abc import Iterable
 import pandas as pd
 import xarray as xr
 
-# Written from accounts of them, and not checked against their own papers.
+# Written from accounts of them, and not checked against their own papers. The table of methods
+# says so too, but importing it would bring in cvxpy.
 RECONSTRUCTED = frozenset({"das", "chakraborty", "guzel", "toksari", "pal", "nayak", "yager"})
+BUILT_IN = RECONSTRUCTED | {"borza", "mehra", "exact", "stanojevic"}
 MARK = "†"
 FOOTNOTE = f"{MARK} reconstructed: not checked against the method's own paper"
 

@@ -5,6 +5,7 @@ import io
 import re
 import shlex
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jinja2
@@ -17,7 +18,7 @@ from sweep.reports.contents import Options, Picture, Table, readable_parts
 from sweep.reports.failures import Failure, failures
 from sweep.reports.formats import grid
 from sweep.reports.kinds import kind_of
-from sweep.reports.names import FOOTNOTE, RECONSTRUCTED
+from sweep.reports.names import BUILT_IN, FOOTNOTE, RECONSTRUCTED, in_words
 from sweep.reports.selection import cell_dims, extra_dims, is_joined, require
 
 if TYPE_CHECKING:
@@ -54,14 +55,15 @@ def report_page(
 ) -> str:
     """`explain` adds what only solving can tell of a failure."""
     kind, ds = kind_of(ds), require(ds)
-    tables = kind.tables(ds, options)
-    frames = {name: table.make() for name, table in tables.items()}
+    title = str(ds.attrs.get("title", "result"))
+    name = re.sub(r"[^\w.-]+", "-", title).strip("-.")[:60] or "study"
+    tables = kind.tables(ds, replace(options, path=f"{name}.nc"))  # not a path of the sender's
+    frames = {key: table.make() for key, table in tables.items()}
     compared, *_ = cell_dims(ds)
     sizes = {compared.removesuffix("_name"): compared, "sample": "sample", "level": "alpha"}
     extent = [f"{ds.sizes[d]:,} {word}{'s' * (ds.sizes[d] > 1)}" for word, d in sizes.items()]
     extent += [f"{ds.sizes[dim]:,} of {dim}" for dim in extra_dims(ds)]
-    title, text = str(ds.attrs.get("title", "result")), str(ds.attrs["study"])
-    name = re.sub(r"[^\w.-]+", "-", title).strip("-.")[:60] or "study"
+    text = str(ds.attrs["study"])
     return _TEMPLATES.get_template("report.html").render(
         title=title,
         extent=" × ".join(extent),
@@ -77,6 +79,7 @@ def report_page(
         study=_cut(text),
         attachment=_data("application/toml", text.encode()) if len(text) < _MOST_ATTACHED else "",
         commands=_commands(ds, kind.command, name, options),
+        registered=[method for method in study.methods if method not in BUILT_IN],
         altered=is_joined(ds) or not _is_whole(ds, study),
         versions=ds.attrs.get("versions", ""),
         version=sweep.__version__,
@@ -106,8 +109,11 @@ def _image(picture: Picture, wide: bool) -> _Image:
             ax = picture.draw(size="page" if wide else _FIGURE_WIDTH)
     except SweepError as error:
         return _Image(picture.about, excuse=str(error))
-    ax.figure.figure.savefig(svg := io.BytesIO(), format="svg", dpi=200, metadata={"Date": None})
-    return _Image(picture.about, _data("image/svg+xml", svg.getvalue()), wide)
+    figure = ax.figure.figure
+    caption = " ".join(figure.get_supxlabel().split()).replace(r"\$", "$")  # easier to read as text
+    figure.supxlabel("")
+    figure.savefig(svg := io.BytesIO(), format="svg", dpi=200, metadata={"Date": None})
+    return _Image(f"{picture.about} {caption}", _data("image/svg+xml", svg.getvalue()), wide)
 
 
 def _data(media: str, content: bytes) -> str:
@@ -126,8 +132,9 @@ def _problem(study: "Study") -> str:
 
 def _variation(study: "Study") -> list[str]:
     return [
-        f"From sample 1 on, each number of {', '.join(each.targets)} is multiplied by a random "
-        f"{each.distribution} factor of relative size {100 * each.relative:g}%."
+        f"In every sample but 0, each number in {in_words(each.targets)} has "
+        f"{'its size' if each.of == 'both' else 'its ' + each.of} multiplied by a random factor "
+        f"around 1 ({each.distribution}, {100 * each.relative:g}%)."
         for each in study.perturbations
     ]
 
@@ -145,4 +152,6 @@ def _commands(ds: xr.Dataset, command: str, name: str, options: Options) -> list
     for flag in ("baseline", "tolerance", "share", "worst"):
         if getattr(options, flag) != getattr(Options, flag):
             report += [f"--{flag}", str(getattr(options, flag))]
+    if options.by is not None:
+        report += ["--by", *options.by]
     return [shlex.join(make), shlex.join(report)]

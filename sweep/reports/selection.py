@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 
 from sweep import validate
-from sweep.errors import SweepError, check_choice, shorten
+from sweep.errors import SweepError, check_choice, shorten, warn
 from sweep.reports.names import methods_of
 
 By = str | Sequence[str] | None
@@ -111,17 +111,28 @@ def label_text(label: object) -> str:
 
 def is_joined(ds: xr.Dataset) -> bool:
     """Whether some cells may come from another study than the one that the result keeps."""
-    picked = any(coordinate.ndim == 0 for coordinate in ds.coords.values())
     copied = "best" in ds and "method_name" in ds["best"].dims
-    return picked or copied or bool(extra_dims(ds)) or ds.get_index("sample").has_duplicates
+    repeated = ds.get_index("sample").has_duplicates
+    return bool(_picked(ds) or extra_dims(ds) or copied or repeated)
 
 
 def check_one_study(ds: xr.Dataset) -> None:
-    if is_joined(ds):
+    """Before anything is worked out from the result's study."""
+    if dims := extra_dims(ds):
         raise SweepError(
-            "this is worked out from the result's study, and a result that was joined or masked "
-            "along a dimension may hold cells of other studies; use the result as it was run"
+            f"this is worked out from the result's study, and along the dimension {dims[0]!r} it "
+            "may hold other studies; use one of the results as it was run"
         )
+    if is_joined(ds):
+        warn(
+            "this is worked out from the one study that the result keeps; if it was joined from "
+            "several, that is the first, which these cells may not be from"
+        )
+
+
+def _picked(ds: xr.Dataset) -> bool:
+    """`sel` leaves the label of a dimension that it takes away."""
+    return any(coordinate.ndim == 0 for coordinate in ds.coords.values())
 
 
 def pick_method(ds: xr.Dataset, method: str | None) -> str:

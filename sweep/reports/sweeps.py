@@ -79,7 +79,7 @@ def _pictures(ds: xr.Dataset, options: Options) -> Iterator[Picture]:
     )
     if count_samples(ds) > 1:
         yield Picture(
-            "How often the shortfall is small. Higher is better.",
+            "How often each method comes close. Higher is better.",
             partial(distributions.plot_distribution, ds, by=options.by),
         )
     if ds.sizes["alpha"] > 1:

@@ -13,6 +13,8 @@ import pytest
 import xarray as xr
 
 import sweep
+from sweep.methods import table
+from sweep.reports import names
 from tests.support import CASES
 
 HOSTILE = '<script>alert("x")</script>'
@@ -39,13 +41,14 @@ class Page(HTMLParser):
 
 
 def test_the_report_stands_alone_and_its_commands_make_it_again(cli):
-    ds = sweep.run("example3", samples=200, output="a.nc")
-    assert cli("report", "a.nc", "--tolerance", 0.05)[:2] == (0, "a.html\n")
+    ds = sweep.run("example3", samples=200, output="private.nc")
+    assert cli("report", "private.nc", "-o", "a.html", "--tolerance", 0.05)[:2] == (0, "a.html\n")
     page, mean = Page("a.html"), ds["epsilon"].mean(["sample", "alpha"]).values
-    assert f"borza falls short of the best least, by ε = {mean[0]:.3g}" in page.text
+    assert f"least for borza, at {mean[0]:.3g}, and greatest for das†" in page.text
     assert "exact is better by more than chance; mehra and das† are worse" in page.text
     assert [row[4] for row in page.rows[1:5]] == [f"{each:.4g}" for each in mean]
     assert "supply1" in page.text and "Nothing failed." in page.text
+    assert "private" not in page.text
     assert len(page.values("src")) == 4
     assert all(link.startswith("data:") for link in page.values("src") + page.values("href"))
 
@@ -96,8 +99,14 @@ def test_programs_see_plain_names_and_a_column(cli, example3):
         cli("summary", "a.nc", "--table", "statuses", "--format", "csv")[1].split()
     )
     assert [row["method"] for row in rows if row["reconstructed"] == "True"] == ["das"]
-    for table in (sweep.summarise, sweep.compare, sweep.trusted_alpha):
-        assert table(example3).loc[["mehra", "das"], "reconstructed"].tolist() == [False, True]
+    for make in (sweep.summarise, sweep.compare, sweep.trusted_alpha):
+        assert make(example3).loc[["mehra", "das"], "reconstructed"].tolist() == [False, True]
+
+
+def test_the_marks_are_those_of_the_table_of_methods():
+    ours = table._OURS
+    assert ours <= names.BUILT_IN
+    assert names.RECONSTRUCTED & ours == table.RECONSTRUCTED
 
 
 def test_a_summary_at_some_levels(cli, example3):

@@ -127,7 +127,7 @@ def test_fonts_are_truetype_and_nothing_is_transparent(example3, form, font, cap
 
 
 def test_pyplot_shows_a_plot_but_not_one_that_failed_or_the_commands(example3, cli):
-    example3.to_netcdf("a.nc")
+    example3.isel(sample=[0], alpha=[0]).to_netcdf("a.nc")
     for words in (["plot", "a.nc"], ["report", "a.nc"], ["run", "example1", "--samples", 2]):
         assert cli(*words)[0] == 0
     with pytest.raises(sweep.SweepError, match="no sample 0"):

@@ -64,7 +64,11 @@ def test_the_worst_cell_is_placed_and_no_other_study_is_passed_off_as_its_own(jo
         cell = joined.sel(method_name=row.method, seed=row.seed, sample=row.sample, alpha=row.alpha)
         assert (cell["epsilon"], row.reproduce) == (row.epsilon, "")
     with pytest.raises(sweep.SweepError, match="other studies"):
-        sweep.plot_frontier(joined.sel(seed=3))
+        sweep.plot_frontier(joined)
+    with pytest.warns(sweep.SweepWarning, match="that is the first"):
+        assert sweep.plot_frontier(joined.sel(seed=7), sample=1).has_data()
+        with pytest.raises(sweep.SweepError, match="of another study"):
+            sweep.plot_frontier(joined.sel(seed=3), sample=1)
 
 
 def test_the_cells_of_every_group_are_exported(joined):
@@ -119,7 +123,7 @@ def test_a_trimmed_or_joined_result_is_summarised_and_drawn(runs, change):
     assert sweep.count_statuses(ds)["optimal"].sum() == epsilon.count()
     assert sweep.worst_cells(ds, 1)["epsilon"].item() == epsilon.max()
     assert len(sweep.compare(ds)) + 1 == len(sweep.trusted_alpha(ds)) == expected.size
-    for kind in PLOTS:
+    for kind in PLOTS if change in ("one cell", "masked", "unlike") else ["epsilon"]:
         assert getattr(sweep, f"plot_{kind}")(ds, size=(6, 4)).has_data()
 
 
@@ -149,5 +153,7 @@ def test_the_commands_take_a_joined_result(runs, joined, cli):
     rows = json.loads(cli("summary", "a.nc", "--set", "seed=3.0", "--format", "json")[1])["methods"]
     assert rows[0]["mean"] == pytest.approx(runs[3]["epsilon"][0].mean())
     assert "known: 7, 3" in cli("summary", "a.nc", "--set", "seed=4")[2]
-    assert cli("plot", "a.nc", "--over", "seed", "--dpi", 40)[0] == cli("report", "a.nc")[0] == 0
+    joined.isel(alpha=[0], sample=[1]).to_netcdf("b.nc")
+    assert cli("plot", "b.nc", "--over", "seed", "--method", "das", "--dpi", 40)[0] == 0
+    assert cli("report", "b.nc", "-o", "a.html")[0] == 0
     assert "pool every seed" in Path("a.html").read_text("utf-8")
