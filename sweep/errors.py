@@ -35,10 +35,8 @@ def at(place: object) -> Iterator[None]:
 
 def warn(message: str) -> None:
     """Give a `SweepWarning`, from the line of the user's code that led to it."""
-    frame, depth = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
-        ("sweep.", "dataclasses")
-    ):
+    frame, depth, ours = sys._getframe(), 1, ("sweep.", "dataclasses")
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(ours):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(": ".join(map(str, [*_PLACES.get(), message])), SweepWarning, stacklevel=depth)
 

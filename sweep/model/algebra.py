@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sweep.errors import SweepError, unknown
+from sweep.model.formulas import Crisp
 from sweep.model.shapes import FuzzyNumber, Trapezoid, crisp
+from sweep.model.varying import Corners, plus, times
 
 CONSTANT = -1  # the column of a term without a variable; as an index, the last
 FLIPPED = {"<=": ">=", ">=": "<=", "=": "="}
@@ -25,19 +27,19 @@ Terms = tuple[Term, ...]
 
 def collect(terms: Iterable[Term]) -> Terms:
     """In order of columns, the constant last, with like trapezoids added and zeros left out."""
-    sums: dict[int, Trapezoid] = {}
+    sums: dict[int, Trapezoid | Corners] = {}
     others = []
     for column, number in terms:
-        if isinstance(number, Trapezoid):
-            sums[column] = sums[column].plus(number) if column in sums else number
+        if isinstance(number, (Trapezoid, Corners)):
+            sums[column] = plus(sums[column], number) if column in sums else number
         else:
             others.append(Term(column, number))
     kept = [Term(column, number) for column, number in sums.items() if number != _ZERO]
     return tuple(sorted(kept + others, key=lambda term: (term.column == CONSTANT, term.column)))
 
 
-def scaled(terms: Iterable[Term], factor: float) -> list[Term]:
-    return [Term(column, number.mapped(factor)) for column, number in terms]
+def scaled(terms: Iterable[Term], factor: Crisp) -> list[Term]:
+    return [Term(column, times(number, factor)) for column, number in terms]
 
 
 def all_crisp(*sides: Terms) -> bool:

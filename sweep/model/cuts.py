@@ -1,17 +1,21 @@
 """From a problem's numbers to the coefficients of many cells: α-cuts, and the ranking of rows."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from sweep.arrays import Floats, Ints
+from sweep.errors import at
 from sweep.jit import kernel
 from sweep.model.algebra import Constraint, Terms, all_crisp
 from sweep.model.problem import Problem
-from sweep.model.shapes import FuzzyNumber, cut_all
+from sweep.model.shapes import FuzzyNumber, between, crisp, cut_all
+from sweep.model.varying import Varying
 from sweep.tolerances import RESIDUE
 
 LOWER, UPPER, MIDDLE = range(3)
@@ -77,6 +81,7 @@ class Cuts:
     entries: Floats  # (entry, cell), of the pattern
     upper_entries: Floats | None  # under `auto`, those that rank by upper ends alone
     row_level: Floats  # (cell,): the level at which the rows were cut
+    indices: Callable[[], Floats]  # makes Yager's (2, variable + constant, cell) of N and D
 
 
 class Cutter:
@@ -87,14 +92,13 @@ class Cutter:
         numbers = bases or [coefficient.number for coefficient in problem.coefficients]
         sides = [terms for _, _, terms in problem.sides()]
         starts = list(accumulate(map(len, sides), initial=0))
-        ends = cut_all(numbers, np.append(alpha, 1.0))
-        middle = np.broadcast_to(ends[:, :, -1:].mean(axis=0), (len(numbers), len(alpha)))
-        self._base = np.stack([*ends[:, :, :-1], middle])
-        self._row_level = alpha
-        if problem.constraint_alpha is not None:
-            first = starts[2 * len(problem.ratios)]
-            self._row_level = np.full(len(alpha), problem.constraint_alpha)
-            self._base[:2, first:] = cut_all(numbers[first:], self._row_level[:1])
+        first, fixed = starts[2 * len(problem.ratios)], problem.constraint_alpha
+        self._alpha, self._objective = alpha, numbers[:first]
+        self._row_level = alpha if fixed is None else np.full(len(alpha), fixed)
+        self._base = np.empty((3, len(numbers), len(alpha)))
+        self._base[:, :first] = _ends(problem, numbers[:first], 0, alpha)
+        levels = alpha if fixed is None else self._row_level[:1]
+        self._base[:, first:] = _ends(problem, numbers[first:], first, levels)
         self._ratios = _ratio_recipe(problem, starts)
         self.pattern, self._rows, self.row_owners = _region_recipe(problem, starts)
 
@@ -114,7 +118,39 @@ class Cutter:
         if self.problem.ranking == "auto":
             upper = rows(self._rows._replace(end=np.full_like(self._rows.end, UPPER)), entries)
         level = np.tile(self._row_level[levels], samples)
-        return Cuts(ratios[:, :3], ratios[:, 3:], rows(self._rows, entries), upper, level)
+        indices = partial(self._indices, draws, levels)
+        return Cuts(ratios[:, :3], ratios[:, 3:], rows(self._rows, entries), upper, level, indices)
+
+    def _indices(self, draws: Draws, levels: Ints) -> Floats:
+        """Of the first ratio."""
+        width, cells = len(self.problem.variables) + 1, draws.shift.shape[1] * len(levels)
+        ends = np.empty((5, width, cells))
+        _fill(
+            self._ratios, np.take(self._mean_cuts, levels, axis=2), draws, ends.reshape(-1, cells)
+        )
+        return between(ends[[0, 3]], ends[[1, 4]], 0.5)
+
+    @cached_property
+    def _mean_cuts(self) -> Floats:
+        """In the place of `_base`. They differ by level only for a number written with α."""
+        means = np.empty((3, len(self._objective), len(self._alpha)))
+        for index, number in enumerate(self._objective):
+            levels = self._alpha.tolist() if isinstance(number, Varying) else [1.0]
+            means[:MIDDLE, index] = np.transpose([number.at(level).mean_cut() for level in levels])
+        means[MIDDLE] = means[:MIDDLE].mean(axis=0)
+        return means
+
+
+def _ends(problem: Problem, numbers: list[FuzzyNumber], first: int, alpha: Floats) -> Floats:
+    """(3 ends, number, level), of the problem's numbers from the `first` on."""
+    fixed = [crisp(0.0) if isinstance(number, Varying) else number for number in numbers]
+    ends = np.empty((3, len(numbers), len(alpha)))
+    ends[:MIDDLE], ends[MIDDLE] = cut_all(fixed, alpha), cut_all(fixed, np.ones(1)).mean(axis=0)
+    for index, number in enumerate(numbers):
+        if isinstance(number, Varying):
+            with at(problem.coefficient_names[first + index]):
+                ends[:, index] = *number.cut(alpha), number.middle(alpha)
+    return ends
 
 
 _Slot = tuple[int, int, int, float]  # a column or row, a number, its end, and a multiple

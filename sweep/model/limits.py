@@ -5,6 +5,7 @@ from sweep.errors import SweepError
 TEXT_BYTES = 10_000_000  # a study file or a CSV table
 MODEL_BYTES = 50_000_000  # an MPS or LP file, or an xlsx workbook once unzipped
 NESTING = 32  # brackets in the notation, and dotted parts of a key
+SYMBOLS = 64  # in one coefficient, once its brackets are multiplied out
 VARIABLES = 50_000
 CONSTRAINTS = 50_000
 RATIOS = 100

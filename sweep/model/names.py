@@ -30,6 +30,10 @@ class Variables:
                 raise SweepError(f"the variable {name!r} is listed twice")
         self.closed = declared is not None
 
+    def __contains__(self, name: str) -> bool:
+        column = self._by_key.get(key(name).casefold())
+        return column is not None and key(self.names[column]) == key(name)
+
     def column(self, name: str) -> int:
         if name not in self._by_spelling:
             self._by_spelling[name] = self._find(name)

@@ -3,16 +3,19 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from sweep import validate
-from sweep.arrays import Floats
-from sweep.errors import SweepError, check_choice, unknown
+from sweep.arrays import Floats, Ints
+from sweep.errors import SweepError, at, check_choice, unknown, warn
 from sweep.model.cuts import Draws
 from sweep.model.problem import GROUPS, Problem
-from sweep.model.shapes import cut_all
+from sweep.model.shapes import crisp, cut_all
+from sweep.model.varying import Varying
+from sweep.tolerances import RESIDUE
 
 _EDGE = 2.0**-53  # keeps a quantile finite
 
@@ -57,10 +60,18 @@ class Perturbation:
         check_choice("distribution", self.distribution, DISTRIBUTIONS)
         check_choice("value of `of`", self.of, ["both", "position", "spread"])
         most = 1 if self.distribution == "uniform" else 10
+        if isinstance(self.relative, Real) and most < self.relative <= 100:
+            raise SweepError(f"relative must be in 0…{most}. {_per_cent(self.relative)}")
         object.__setattr__(self, "relative", validate.real(self.relative, "relative", 0, most))
         object.__setattr__(self, "targets", validate.texts(self.targets, "targets"))
         if not self.targets:
             raise SweepError("targets is empty, so nothing would be perturbed")
+        if self.relative > 1:
+            warn(f"relative = {self.relative:g} is very large. {_per_cent(self.relative)}")
+
+
+def _per_cent(relative: float) -> str:
+    return f"It is a share, not a per cent: for {relative:g}%, write {relative / 100:g}"
 
 
 def assign(problem: Problem, perturbations: Sequence[Perturbation]) -> np.ndarray:
@@ -95,9 +106,23 @@ class Perturbed:
         uniform = np.array([each.distribution == "uniform" for each in perturbations], bool)
         self.bounded = uniform[chosen[self.numbers]]  # (dimension,)
         self._middle = np.zeros((len(chosen), 1))
-        if any(perturbation.of != "both" for perturbation in perturbations):
-            numbers = [coefficient.number for coefficient in problem.coefficients]
-            self._middle = cut_all(numbers, np.ones(1)).mean(axis=0)
+        self._crisp_formulas = np.zeros(len(chosen), bool)
+        for perturbation, axes in zip(perturbations, self._axes, strict=True):
+            if perturbation.of != "both":
+                self._find_middles(self.numbers[axes])
+
+    def _find_middles(self, indices: Ints) -> None:
+        numbers = [self.problem.coefficients[index].number for index in indices]
+        for place, (index, number) in enumerate(zip(indices, numbers, strict=True)):
+            if not isinstance(number, Varying):
+                continue
+            with at(f"perturb: {self.problem.coefficient_names[index]}"):
+                self._crisp_formulas[index] = number.is_crisp
+                middle = np.zeros(1) if number.is_crisp else number.middle(np.linspace(0, 1, 11))
+                if np.ptp(middle) > RESIDUE * abs(middle).max():
+                    raise SweepError('its position moves with α, so it takes only of = "both"')
+            numbers[place] = crisp(middle[-1])
+        self._middle[indices] = cut_all(numbers, np.ones(1)).mean(axis=0)
 
     def draws(self, points: Floats, plain: int = 0) -> Draws:
         """`points` is (dimension, sample). That many `plain` samples come before them."""
@@ -106,9 +131,11 @@ class Perturbed:
         for perturbation, axes in zip(self._perturbations, self._axes, strict=True):
             factor = DISTRIBUTIONS[perturbation.distribution](points[axes], perturbation.relative)
             numbers = self.numbers[axes]
-            if perturbation.of != "position":
+            if perturbation.of == "both":
                 scale[numbers, plain:] = factor
-            if perturbation.of != "both":
+            else:  # a crisp formula is all position, and no spread
+                scaled = self._crisp_formulas[numbers] == (perturbation.of == "position")
+                scale[numbers[scaled], plain:] = factor[scaled]
                 sign = 1 if perturbation.of == "position" else -1
                 shift[numbers, plain:] = sign * (factor - 1) * self._middle[numbers]
         return Draws(scale[None], shift)

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 from sweep import validate
 from sweep.errors import SweepError, at, check_choice, some, warn
-from sweep.model import limits
+from sweep.model import limits, printing
 from sweep.model.algebra import CONSTANT, Bounds, Constraint, Parts, Ratio, Term, Terms
+from sweep.model.formulas import LEVEL_SPELLINGS, Formula
 from sweep.model.names import Variables, check_name
 from sweep.model.shapes import FuzzyNumber, Trapezoid
+from sweep.model.varying import Varying, crisp_value, times
 
 RANKINGS = ("both", "upper", "lower", "auto", "strict")
 GROUPS = ("numerator", "denominator", "matrix", "rhs")
@@ -54,7 +56,7 @@ class Problem:
         denominator: str | None = None,
         constraints: Sequence[str] = (),
         *,
-        sense: str = "max",
+        sense: str | None = None,
         objectives: Sequence[Mapping[str, Any]] = (),
         variables: Sequence[str] | None = None,
         bounds: Mapping[str, Sequence[float]] | None = None,
@@ -126,6 +128,9 @@ class Problem:
         _check_names("criterion", [criterion.name for criterion in self.criteria])
         _check_names("constraint", [row.name for row in self.constraints])
         self._check_signs()
+        clash = set(LEVEL_SPELLINGS).intersection(self.variables)
+        if clash and any(isinstance(c.number, Varying) for c in self.coefficients):
+            raise SweepError(f"{clash.pop()} is both a variable and the level; rename the variable")
 
     def _check_signs(self) -> None:
         signed = {column for column, (lower, _) in enumerate(self.bounds) if lower < 0}
@@ -139,7 +144,14 @@ class Problem:
                     )
 
     def __repr__(self) -> str:
-        return f"<Problem: {self.describe()}>"
+        return printing.text(self, short=True)
+
+    def __str__(self) -> str:
+        """The whole model, as text that `Problem.parse` reads back."""
+        return printing.text(self)
+
+    def _repr_latex_(self) -> str:
+        return f"$${printing.latex(self, short=True)}$$"
 
     def describe(self) -> str:
         """One line, in which a misread file shows."""
@@ -217,13 +229,14 @@ class Problem:
 
         def widen(index: int, number: FuzzyNumber) -> FuzzyNumber:
             _, group, column, _ = self.coefficients[index]
-            if not (group in groups and number.is_crisp and isinstance(number, Trapezoid)):
+            if group not in groups or (value := crisp_value(number)) is None:
                 return number
             if column != CONSTANT and self.bounds[column][0] < 0:
                 spared[self.variables[column]] = None
                 return number
-            reach = spread * abs(number.a)
-            return Trapezoid.of([number.a - reach, number.a, number.a + reach])
+            if isinstance(value, Formula):
+                return times(Trapezoid.of([1 - spread, 1, 1 + spread]), value)
+            return Trapezoid.of([value - spread * abs(value), value, value + spread * abs(value)])
 
         problem = self.with_numbers(widen)
         if spared:

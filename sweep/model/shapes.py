@@ -26,9 +26,23 @@ class FuzzyNumber(ABC):
     def mapped(self, scale: float, shift: float = 0.0) -> "FuzzyNumber":
         """The number scale·self + shift. A negative scale swaps the sides."""
 
+    def mean_cut(self) -> tuple[float, float]:
+        """Each end, averaged over all levels. Their middle is Yager's index."""
+        nodes, weights = np.polynomial.legendre.leggauss(200)
+        lower, upper = self.cut((1 + nodes) / 2)
+        return float(lower @ weights) / 2, float(upper @ weights) / 2
+
     @property
     def is_crisp(self) -> bool:
         return False
+
+    def at(self, level: float) -> "FuzzyNumber":
+        """The number that stands in a cell of this level: itself, unless it is written with α."""
+        return self
+
+    def tabulated(self, alpha: Sequence[float]) -> "FuzzyNumber":
+        """A number that the notation can write, with the same cuts at these levels."""
+        return self
 
 
 def show(value: float) -> str:
@@ -38,6 +52,16 @@ def show(value: float) -> str:
 
 def _listed(values: Sequence[float]) -> str:
     return ", ".join(map(show, values))
+
+
+def bracketed(corners: Sequence[Any], write: Callable[[Any], str] = show) -> str:
+    """A trapezoid's notation, with as few values as will do."""
+    a, b, c, d = corners
+    if a == b == c == d:
+        return write(a)
+    if b != c and a == b and c == d:
+        return f"[{write(a)}, {write(d)}]"
+    return f"({', '.join(map(write, [a, b, d] if b == c else corners))})"
 
 
 def between(start: Any, end: Any, share: Any) -> Floats:
@@ -91,6 +115,9 @@ class Trapezoid(FuzzyNumber):
     def cut(self, alpha: Floats) -> tuple[Floats, Floats]:
         return between(self.a, self.b, alpha), between(self.d, self.c, alpha)
 
+    def mean_cut(self) -> tuple[float, float]:
+        return (self.a + self.b) / 2, (self.c + self.d) / 2
+
     def mapped(self, scale: float, shift: float = 0.0) -> "Trapezoid":
         return Trapezoid(*sorted(scale * corner + shift for corner in self.corners))
 
@@ -99,13 +126,7 @@ class Trapezoid(FuzzyNumber):
         return Trapezoid(*sorted(0.0 if abs(p + q) < RESIDUE * abs(p) else p + q for p, q in pairs))
 
     def __str__(self) -> str:
-        if self.a == self.b == self.c == self.d:
-            return show(self.a)
-        if self.b == self.c:
-            return f"({_listed([self.a, self.b, self.d])})"
-        if self.a == self.b and self.c == self.d:
-            return f"[{_listed([self.a, self.d])}]"
-        return f"({_listed(self.corners)})"
+        return bracketed(self.corners)
 
 
 def crisp(value: float) -> Trapezoid:
@@ -134,6 +155,10 @@ class Power(FuzzyNumber):
         a, b, c, d = self.outline.corners
         rest = 1 - alpha
         return between(b, a, rest ** (1 / self.left)), between(c, d, rest ** (1 / self.right))
+
+    def mean_cut(self) -> tuple[float, float]:
+        a, b, c, d = self.outline.corners
+        return a + (b - a) / (1 + self.left), d + (c - d) / (1 + self.right)
 
     def mapped(self, scale: float, shift: float = 0.0) -> "Power":
         powers = (self.left, self.right) if scale >= 0 else (self.right, self.left)
@@ -165,6 +190,10 @@ class Gaussian(FuzzyNumber):
 
     def cut(self, alpha: Floats) -> tuple[Floats, Floats]:
         reach = self.sigma * np.sqrt(-2 * np.log(np.maximum(alpha, self.cutoff)))
+        return self.mean - reach, self.mean + reach
+
+    def mean_cut(self) -> tuple[float, float]:
+        reach = self.sigma * math.sqrt(math.pi / 2) * math.erf(math.sqrt(-math.log(self.cutoff)))
         return self.mean - reach, self.mean + reach
 
     def mapped(self, scale: float, shift: float = 0.0) -> "Gaussian":
@@ -204,6 +233,10 @@ class CutTable(FuzzyNumber):
         share = (alpha - levels[i - 1]) / (levels[i] - levels[i - 1])
         return between(lower[i - 1], lower[i], share), between(upper[i - 1], upper[i], share)
 
+    def mean_cut(self) -> tuple[float, float]:
+        levels, lower, upper = np.array(self.rows).T
+        return float(np.trapezoid(lower, levels)), float(np.trapezoid(upper, levels))
+
     def mapped(self, scale: float, shift: float = 0.0) -> "CutTable":
         ends = [(level, scale * p + shift, scale * q + shift) for level, p, q in self.rows]
         return CutTable(tuple((level, min(p, q), max(p, q)) for level, p, q in ends))
@@ -220,7 +253,7 @@ class CutFunction(FuzzyNumber):
     scale: float = 1.0
     shift: float = 0.0
 
-    def table(self, alpha: Sequence[float]) -> CutTable:
+    def tabulated(self, alpha: Sequence[float]) -> CutTable:
         """Raises unless the cuts at these levels, 0 and 1 are nested."""
         rows = []
         for level in sorted({0.0, 1.0, *map(float, alpha)}):
@@ -236,10 +269,15 @@ class CutFunction(FuzzyNumber):
         return CutTable(tuple(rows)).mapped(self.scale, self.shift)
 
     def cut(self, alpha: Floats) -> tuple[Floats, Floats]:
-        return self.table(alpha.tolist()).cut(alpha)
+        return self.tabulated(alpha.tolist()).cut(alpha)
 
     def mapped(self, scale: float, shift: float = 0.0) -> "CutFunction":
         return replace(self, scale=scale * self.scale, shift=scale * self.shift + shift)
+
+    def __str__(self) -> str:
+        text = f"<{getattr(self.function, '__name__', 'function').strip('<>')}>"
+        text = text if self.scale == 1 else f"{show(self.scale)} {text}"
+        return f"({text} + {show(self.shift)})" if self.shift else text
 
 
 # How the notation names each shape, other than by brackets alone.
@@ -256,7 +294,7 @@ def as_number(value: Any) -> FuzzyNumber:
         return value
     if callable(value):
         number = CutFunction(value)
-        number.table(np.linspace(0, 1, 101).tolist())
+        number.tabulated(np.linspace(0, 1, 101).tolist())
         return number
     values = [value] if isinstance(value, Real) else value
     if isinstance(values, list | tuple | np.ndarray) and all(isinstance(v, Real) for v in values):

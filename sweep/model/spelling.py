@@ -4,17 +4,29 @@ import re
 import unicodedata
 
 _PLAIN = {
-    **dict.fromkeys("−‐‑‒–—―﹣－", "-"),
-    **dict.fromkeys("·⋅∙•×∗✕", "*"),
-    **dict.fromkeys("≤≦⩽", "<="),
-    **dict.fromkeys("≥≧⩾", ">="),
-    **dict.fromkeys("⁄∕÷", "/"),
+    **dict.fromkeys("−‐‑‒–—―﹣－⊖", "-"),
+    **dict.fromkeys("·⋅∙•×∗✕⊗⊙⨂", "*"),
+    **dict.fromkeys("⊕⨁", "+"),
+    **dict.fromkeys("≤≦⩽⪯≼", "<="),
+    **dict.fromkeys("≥≧⩾⪰≽", ">="),
+    **dict.fromkeys("⁄∕÷⊘", "/"),
     **dict.fromkeys("\u200b\u200c\u200d\u2060\u2062\ufeff", ""),
     "∞": "inf",
 }
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 NAME = r"[^\W\d]\w*(?:(?<=_)\{[\w, ]+\})?"
 QUOTED = r"`(?:[^`]|``)+`"
+TILDE = "\u0303"  # the mark of a fuzzy thing, which the readers put before what it stands on
+ESCAPED = {  # for LaTeX
+    **{sign: "\\" + sign for sign in "#$%&_{}"},
+    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
+}
+_KEYWORD = re.compile(
+    r"m(?:ax|in)(?:imi[sz]\w+|imum|_\w)?|subject(?:ed)?|such|st|and|with|where|end|free|urs|is|are"
+    r"|unrestricted|nonnegative|integers?|binary|all|constraints?|objectives?|bounds?|variables"
+    r"|ranking|constraint_alpha|gauss|lr|cuts",
+    re.IGNORECASE,
+)
 # A group with semicolons between its numbers, where a comma is a decimal point.
 _SEMICOLONS = re.compile(r"[(\[][^()\[\];]*;[^()\[\]]*[)\]]")
 _DECIMAL_COMMA = re.compile(r"(?<![\d.,])(\d++),(\d++)(?![.,])")
@@ -65,7 +77,16 @@ def key(name: str) -> str:
 def quote(name: str) -> str:
     """A name as the notation must write it."""
     is_plain = re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and not is_not_finite(name)
-    return name if is_plain else f"`{name.replace('`', '``')}`"
+    return name if is_plain else backticked(name)
+
+
+def is_ordinary(name: str) -> bool:
+    """Whether a name can stand bare anywhere in a whole model, and be read as itself."""
+    return quote(name) == spelling(name) == name and not _KEYWORD.fullmatch(name)
+
+
+def backticked(name: str) -> str:
+    return f"`{name.replace('`', '``')}`"
 
 
 def unquote(text: str) -> str:

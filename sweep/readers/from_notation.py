@@ -1,7 +1,10 @@
 """A problem's parts, from the texts of its ratios and rows."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from sweep import validate
 from sweep.errors import SweepError, at, check_choice, shorten
@@ -16,16 +19,19 @@ from sweep.model.algebra import (
     collect,
     read_sense,
 )
+from sweep.model.formulas import LEVEL, LEVEL_SPELLINGS, Formula
 from sweep.model.names import Variables, check_name
-from sweep.model.shapes import Trapezoid
-from sweep.readers.notation import Comparison, Reader
+from sweep.model.shapes import FuzzyNumber, Trapezoid
+from sweep.readers.notation import THE_LEVEL, Comparison, Reader
 from sweep.readers.parts import named_in_order, read_bounds, read_element
+from sweep.readers.suspects import check_names
+from sweep.readers.values import as_crisp, has_variable
 
 
 def from_notation(
     objectives: Sequence[Mapping[str, str]],
     constraints: Sequence[str],
-    sense: str,
+    sense: str | None,
     declared: Sequence[str] | None,
     bounds: Mapping[str, Any],
     numbers: Mapping[str, Any],
@@ -37,11 +43,20 @@ def from_notation(
     limits.check_limit(len(objectives), limits.RATIOS, "ratios")
     with at("variables"):
         variables = Variables(declared)
-    reader = Reader(variables, {name: read_element(value, name) for name, value in numbers.items()})
+    named = {name: read_element(value, name) for name, value in numbers.items()}
+    if not isinstance(bounds, Mapping):
+        raise SweepError("bounds must be a table, such as { x1 = [0, 10] }")
+    if declared is not None:
+        is_variable = any(name in variables for name in LEVEL_SPELLINGS)
+    else:
+        is_variable = any(name in bounds for name in LEVEL_SPELLINGS) or any(
+            _level_is_a_term(objective, named) for objective in objectives
+        )
+    reader = Reader(variables, named, {} if is_variable else THE_LEVEL)
     ratios = []
     for index, objective in enumerate(objectives, 1):
         place = f"objective {index}: " if len(objectives) > 1 else ""
-        ratios.append(_read_ratio(reader, objective, f"Z{index}", read_sense(sense), place))
+        ratios.append(_read_ratio(reader, objective, f"Z{index}", sense, place))
     written = []
     for index, text in enumerate(constraints, 1):
         with at(f"constraint {index}"):
@@ -49,15 +64,21 @@ def from_notation(
     reader.check_exponents()
     all_bounds = read_bounds(bounds, variables)
 
-    rows = []
+    rows, meant = [], {variables.column(name) for name in bounds}
     for index, (name, comparisons) in enumerate(written, 1):
         with at(f"constraint {index}"):
-            kept = [row for row in comparisons if not _restates_bound(row, variables, all_bounds)]
+            kept = []
+            for row in comparisons:
+                if _restates_bound(row, variables, all_bounds):
+                    meant.add((row.left if row.left.bare else row.right).terms[0].column)
+                elif not _restates_levels(row):
+                    kept.append(row)
             for part, (left, relation, right) in enumerate(kept, 1):
                 own = f"{name}_{part}" if name and len(kept) > 1 else name
                 rows.append(Constraint.of(own, left.terms, relation, right.terms))
     if declared is None:
         _check_used(variables, ratios, written)
+        check_names(variables.names, ratios, [row for _, row in written], meant)
     return Parts(tuple(variables.names), tuple(ratios), named_in_order(rows), all_bounds)
 
 
@@ -67,8 +88,23 @@ def _text(value: object) -> str:
     return value
 
 
+def _level_is_a_term(objective: Any, numbers: Mapping[str, FuzzyNumber]) -> bool:
+    """As in `max alpha` or `3 x + 2 alpha`, and unlike `(3 + alpha) x` or `x + 4 (1 - alpha)`."""
+    for key in ("numerator", "denominator") if isinstance(objective, Mapping) else ():
+        text = objective.get(key)
+        if isinstance(text, str) and re.search("alpha|α|𝛼", text):
+            reader = Reader(Variables(), numbers)
+            try:
+                terms = reader.objective(text).numerator
+            except SweepError:
+                continue  # it is reported when the objective is read in earnest
+            if reader.lone_symbols or (key == "numerator" and not has_variable(terms)):
+                return True
+    return False
+
+
 def _read_ratio(
-    reader: Reader, given: Mapping[str, str], name: str, sense: str, place: str
+    reader: Reader, given: Mapping[str, str], name: str, sense: str | None, place: str
 ) -> Ratio:
     if not isinstance(given, Mapping):
         raise SweepError("objectives must be tables, each with a numerator")
@@ -77,14 +113,39 @@ def _read_ratio(
     with at(f"{place}numerator"):
         if "numerator" not in given:
             raise SweepError("it is missing")
-        numerator = collect(reader.expression(_text(given["numerator"])))
+        written = reader.objective(_text(given["numerator"]))
+        senses = {
+            read_sense(s) for s in (given.get("sense", sense), written.sense) if s is not None
+        }
+        if len(senses) > 1:
+            raise SweepError(f"it says {written.sense}, and `sense` says otherwise; take one out")
+    denominator = written.denominator
     with at(f"{place}denominator"):
-        text = given.get("denominator")
-        denominator = None if text is None else collect(reader.expression(_text(text)))
+        if (text := given.get("denominator")) is not None:
+            if denominator is not None:
+                raise SweepError("the numerator is a whole ratio already; take one out")
+            denominator = reader.expression(_text(text))
     check_name(given.get("name", name), "ratio")
     return Ratio(
-        given.get("name", name), read_sense(given.get("sense", sense)), numerator, denominator
+        given.get("name", name),
+        senses.pop() if senses else "max",
+        collect(written.numerator),
+        None if denominator is None else collect(denominator),
     )
+
+
+def _restates_levels(row: Comparison) -> bool:
+    """Whether a row is `0 <= alpha` or `alpha <= 1`, as papers add."""
+    left, right = as_crisp(row.left.terms), as_crisp(row.right.terms)
+    if left is None or right is None or not isinstance(gap := right + -left, Formula):
+        return False
+    room = gap.value({LEVEL: np.linspace(0, 1, 11)}) * (-1 if row.relation == ">=" else 1)
+    if row.relation == "=" or room.min() < 0:
+        raise SweepError(
+            "alpha is the level of the cut, and this row has no variable. Choose the levels under "
+            "[sweep]; or, if alpha is a variable, list it in `variables`"
+        )
+    return True
 
 
 def _restates_bound(row: Comparison, variables: Variables, bounds: Bounds) -> bool:

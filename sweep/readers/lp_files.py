@@ -14,10 +14,11 @@ import scipy.sparse as sp
 from sweep.errors import SweepError, at, shorten
 from sweep.model import limits
 from sweep.model.algebra import CONSTANT, Constraint, Parts, Ratio, Term, collect, read_sense
+from sweep.model.formulas import LEVEL_SPELLINGS
 from sweep.model.names import Variables
 from sweep.model.shapes import crisp
 from sweep.readers.from_arrays import matrix_rows
-from sweep.readers.notation import Reader
+from sweep.readers.notation import THE_LEVEL, Reader
 from sweep.readers.text import decode, read_bytes
 
 
@@ -45,8 +46,10 @@ def read_lp_file(path: Path, sense: str | None, denominator: str | None) -> Part
         )
     with at("objective"):
         costs = [Term(j, crisp(float(cost))) for j, cost in enumerate(lp.col_cost_)]
+    is_variable = any(name in variables for name in LEVEL_SPELLINGS)
+    reader = Reader(variables, symbols={} if is_variable else THE_LEVEL)
     with at("denominator"):
-        bottom = None if denominator is None else collect(Reader(variables).expression(denominator))
+        bottom = None if denominator is None else collect(reader.expression(denominator))
     own_sense = "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min"
     numerator = collect([*costs, Term(CONSTANT, crisp(lp.offset_))])
     ratio = Ratio("Z1", read_sense(sense or own_sense), numerator, bottom)

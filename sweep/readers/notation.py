@@ -1,11 +1,12 @@
 """The algebraic notation, read by recursive descent.
 
-    row     = [name ":"] chain {", " chain}
-    chain   = sum {"," sum} relation sum [relation sum]
-    sum     = {sign} product {sign {sign} product}
-    product = factor {["*" | "/"] factor}
-    factor  = number ["^" number] | variable | shape | "(" sum ")"
-    shape   = [name] "(" sum {"," sum} ")" | "[" sum "," sum "]"
+    objective = [sense] [name "="] sum
+    row       = [name ":"] chain {", " chain}
+    chain     = sum {"," sum} relation sum [relation sum]
+    sum       = {sign} product {sign {sign} product}
+    product   = factor {["*" | "/"] factor}
+    factor    = (number | symbol | "(" sum ")") ["^" number] | variable | shape
+    shape     = [name] "(" sum {"," sum} ")" | "[" sum "," sum "]"
 
 Whatever could be read in two ways is refused.
 """
@@ -18,25 +19,46 @@ from typing import NamedTuple
 
 from sweep.errors import SweepError, unknown
 from sweep.model import limits
-from sweep.model.algebra import CONSTANT, FLIPPED, Term, collect, scaled
+from sweep.model.algebra import CONSTANT, FLIPPED, Term, collect
+from sweep.model.formulas import LEVEL, LEVEL_SPELLINGS, Crisp, Formula
 from sweep.model.names import Variables
-from sweep.model.shapes import SHAPES, FuzzyNumber, Trapezoid, crisp
-from sweep.model.spelling import QUOTED, is_not_finite, plain, spelling, unquote
-from sweep.readers.tokens import Token, fault, tokens
+from sweep.model.shapes import SHAPES, FuzzyNumber, crisp
+from sweep.model.spelling import QUOTED, TILDE, is_not_finite, spelling, unquote
+from sweep.model.varying import Corners, shaped, trapezoid
+from sweep.readers import hints
+from sweep.readers.latex import from_latex
+from sweep.readers.tokens import Token, fault, prepared, tokens
+from sweep.readers.values import (
+    AMBIGUOUS,
+    Quotient,
+    Value,
+    as_crisp,
+    as_terms,
+    divide,
+    has_variable,
+    multiply,
+)
+
+SENSE = r"(?i:m(?:ax|in)(?:imi[sz](?:e|ation|ing)|imum)?)"
+SUBJECT_TO = r"(?i:subject(?:ed)?\s+to|such\s+that|subj\.\s*to|s\.\s?t\b\.?|s\.\s?to\b|s/t\b)"
+THE_LEVEL = dict.fromkeys(LEVEL_SPELLINGS, Formula.symbol(LEVEL))
 
 _ONE = crisp(1.0)
-_ROW_NAME = re.compile(rf"\s*(?:({QUOTED})\s*|((?:(?!cuts\s*\()[^:`<>=≤≥]){{1,255}})):")
+_ROW_NAME = re.compile(rf"\s*+(?:({QUOTED})\s*|((?:(?!cuts\s*\()[^:`<>=≤≥]){{1,255}})):")
 _NUMBERED = re.compile(r"\(\d+\)\s|\d+\.\s")
-_HINTS = {
-    ",": "a decimal comma is read only within (1,5; 2; 3), and thousands are not separated",
-    "<": "strict inequalities are not linear programming; write <=",
-    ">": "strict inequalities are not linear programming; write >=",
-    "^": "a power of a variable is a product of variables, which is not linear",
-    "number": "an operator is missing before it",
-}
+_LEAD = re.compile(rf"\s*+{SUBJECT_TO}[\s:,]*+")
+_SENSE = re.compile(rf"\s*+({SENSE})(?:\s*+_\{{[^{{}}]{{1,40}}\}}|\s*+_[a-z]\b|\b)[.:]?")
+_HEAD = re.compile(
+    rf"\s*+{TILDE}?({QUOTED}|[^\W\d]\w*+(?:\{{[\w ]++\}})?)"
+    r"\s*+(?:\([^()=]{1,80}\)\s*+)?(?::?=|:|≈)"
+)
 
-# What a factor or a product comes to. A bare float spares most numbers the making of a term.
-Value = float | list[Term]
+
+class Objective(NamedTuple):
+    sense: str | None
+    name: str | None
+    numerator: list[Term]
+    denominator: list[Term] | None
 
 
 class Side(NamedTuple):
@@ -51,15 +73,61 @@ class Comparison(NamedTuple):
 
 
 class Reader:
-    """Reads the expressions of one problem. `numbers` are coefficients known by name."""
+    """Reads the expressions of one problem.
 
-    def __init__(self, variables: Variables, numbers: Mapping[str, FuzzyNumber] | None = None):
-        self.variables, self.numbers = variables, numbers or {}
+    `numbers` are coefficients known by name, and `symbols` the words that stand for a crisp number
+    of the cell.
+    """
+
+    def __init__(
+        self,
+        variables: Variables,
+        numbers: Mapping[str, FuzzyNumber] | None = None,
+        symbols: Mapping[str, Formula] = THE_LEVEL,
+    ) -> None:
+        self.variables, self.numbers, self.symbols = variables, numbers or {}, symbols
+        self.lone_symbols: set[str] = set()  # those that stood as a term, as a variable would
         self._exponents: dict[str, str] = {}
+
+    def objective(self, text: str, headed: bool = False) -> Objective:
+        """With all that a paper puts around it. If it is `headed`, its first word is the sense."""
+        self._start(text)
+        sense, name = _SENSE.match(self._text), None
+        rest = self._text[sense.end() :] if sense else self._text
+        if sense and not headed and self._is_variable(sense[0].strip(), rest):
+            sense, rest = None, self._text
+        if head := _HEAD.match(rest):
+            name = unquote(head[1]) if head[1][0] == "`" else spelling(head[1])
+            rest = rest[head.end() :]
+        self._start(rest.rstrip(",;. \t\n").strip(), in_objective=True)
+        value = self._sum()
+        self._expect("end")
+        if not isinstance(value, Quotient):
+            value, denominator = as_terms(value), None
+            if sense or head:
+                self._check_slash(value)
+        else:
+            value, denominator = value
+        return Objective(sense[1] if sense else None, name, value, denominator)
+
+    def _is_variable(self, word: str, rest: str) -> bool:
+        """Whether a first word such as max is a variable, as in `max - min`."""
+        operators = r"\s*+(?:$|[+*/]|-\s)" if word.islower() else r"\s*+(?:$|[+*/])"
+        return word in self.variables or bool(re.match(operators, rest))
+
+    def _check_slash(self, terms: list[Term]) -> None:
+        """In `2 x + 3 / 4 x + 5` a paper's ratio has lost its brackets. `3/4 x + y` is fine."""
+        if len(self._slashes) != 1 or self._slashes[0][1] == len(self._text):
+            return
+        slash, columns = self._slashes[0][0], [term.column for term in terms]
+        spaced = " " in self._text[max(slash.start - 1, 0) : slash.start + 2]
+        after_a_term = re.search(r"\w\s*[-+]", self._text[: slash.start])
+        if spaced or len(set(columns)) < len(columns) or (after_a_term and CONSTANT in columns):
+            raise self._fault(f"{AMBIGUOUS}, or a fraction as (3/4) x", slash)
 
     def expression(self, text: str) -> list[Term]:
         self._start(text)
-        terms = _as_terms(self._sum())
+        terms = as_terms(self._sum())
         self._expect("end")
         return terms
 
@@ -71,7 +139,9 @@ class Reader:
 
     def row(self, text: str) -> tuple[str, list[Comparison]]:
         """Its name, if it has one, and its comparisons: `x1, x2 >= 0` and `1 <= x <= 4` are two."""
-        name = ""
+        name, text = "", from_latex(text)
+        if lead := _LEAD.match(text):
+            text = text[lead.end() :]
         if named := _ROW_NAME.match(text):
             name = unquote(named[1]) if named[1] else " ".join(named[2].split())
             text = text[named.end() :]
@@ -94,7 +164,7 @@ class Reader:
         if not relations:
             self._expect("end")
             raise self._fault("a constraint needs <=, >= or =")
-        two_rows = len(groups) == 3 and len(groups[1]) > 1 and _has_variable(groups[0][0].terms)
+        two_rows = len(groups) == 3 and len(groups[1]) > 1 and has_variable(groups[0][0].terms)
         if two_rows or len(set(relations)) > 1 or sum(len(group) > 1 for group in groups) > 1:
             raise SweepError("this can be read in more than one way; write each row on its own")
         return [
@@ -113,8 +183,11 @@ class Reader:
                     f"write {text.replace(name, ' ' + name)} or {text.replace(name[0], 'e+')}"
                 )
 
-    def _start(self, text: str) -> None:
-        self._text = plain(text)
+    def _start(self, text: str, in_objective: bool = False) -> None:
+        self._text, self._in_objective = prepared(text), in_objective
+        self._slashes: list[tuple[Token, int]] = []  # outside brackets, and where the divisor ends
+        self._lone: list[str] = []
+        self._slash: Token | None = None  # the last
         self._tokens = tokens(self._text)
         self._token, self._depth = next(self._tokens), 0
 
@@ -129,7 +202,7 @@ class Reader:
             raise self._fault(
                 f"the text ends where {'a number' if kind == 'number' else repr(kind)} should be"
             )
-        hint = _HINTS.get(self._token.kind)
+        hint = hints.for_token(self._token)
         raise self._fault(f"unexpected {self._token.text[:20]!r}" + (f": {hint}" if hint else ""))
 
     def _fault(self, message: object, token: Token | None = None) -> SweepError:
@@ -146,18 +219,28 @@ class Reader:
 
     def _side(self) -> Side:
         first = self._token
-        terms = _as_terms(self._sum())
+        terms = as_terms(self._sum())
         alone = self._text[first.start : self._token.start].strip() == first.text
         return Side(terms, alone and terms[0].column != CONSTANT)
 
     def _sum(self) -> Value:
+        outer, self._lone = self._lone, []
         value = self._signed()
-        if self._token.kind not in ("+", "-"):
-            return value
-        terms = _as_terms(value)
-        while self._token.kind in ("+", "-"):
-            terms += _as_terms(self._signed())
-        return terms
+        if self._token.kind in ("+", "-"):
+            terms = self._summand(value)
+            while self._token.kind in ("+", "-"):
+                terms += self._summand(self._signed())
+            varies = any(isinstance(term.number, Corners) for term in terms)
+            value = number if varies and isinstance(number := as_crisp(terms), Formula) else terms
+        if self._lone and (not self._depth or has_variable(value)):
+            self.lone_symbols.update(self._lone)
+        self._lone = outer
+        return value
+
+    def _summand(self, value: Value) -> list[Term]:
+        if isinstance(value, Quotient):
+            raise self._fault(f"{AMBIGUOUS}; a sum of ratios is not solved", self._slash)
+        return as_terms(value)
 
     def _signed(self) -> Value:
         negative = False
@@ -165,51 +248,112 @@ class Reader:
             if self._token.kind in ("+", "-"):
                 negative ^= self._take().kind == "-"
         value = self._product()
-        if not negative:
-            return value
-        return -value if isinstance(value, float) else scaled(value, -1.0)
+        return multiply(-1.0, value) if negative else value
 
     def _product(self) -> Value:
-        value = self._factor()
-        while True:
-            token = self._token
-            if token.kind in ("*", "/"):
-                self._take()
-            elif token.kind not in ("name", "quoted", "(", "["):
-                return value
-            elif token.kind in "([" and _has_variable(value):  # x(1) is not x times 1
-                raise self._fault("an operator is missing before this bracket")
-            elif token.text in ("free", "unrestricted") and _has_variable(value):
-                raise self._fault("a free variable is written bounds = { x = [-inf, inf] }")
+        last = self._token
+        value = other = self._factor()
+        lone, divided = [last.text] * (last.text in self.symbols), False
+        count = 1
+        while self._token.kind in ("*", "/") or self._is_beside(last, other):
+            token = self._take() if self._token.kind in ("*", "/") else self._token
+            last, count = self._token, count + 1
+            limits.check_limit(count, limits.NESTING, "factors in a product")
             other = self._factor()
-            if token.kind in "([" and isinstance(other, float):
-                raise self._fault("is this an equation's number? Take it out, or write *", token)
+            lone += [last.text] * (last.text in self.symbols)
+            if token.kind in "([":
+                self._check_bracket(value, other, token)
+            if token.kind == "/":
+                self._slash, divided = token, self._in_objective
+                self._slashes += [(token, self._token.start)] * (not self._depth)
+            elif isinstance(value, Quotient) or (
+                divided and all(map(has_variable, [value, other]))
+            ):
+                raise self._fault(AMBIGUOUS, self._slash)
             try:
-                value = _divide(value, other) if token.kind == "/" else _multiply(value, other)
+                if token.kind == "/":
+                    value = divide(value, other, self._in_objective)
+                else:
+                    value = multiply(value, other)
             except SweepError as error:
-                raise self._fault(error, token) from None
+                raise self._fault(f"{error}{hints.for_product(last)}", token) from None
+        if lone and not has_variable(value):
+            self._lone += lone
+        return value
+
+    def _is_beside(self, last: Token, factor: Value) -> bool:
+        """Whether a factor follows with no sign between. A number may, in `(1 - α) 4`."""
+        if self._token.kind == "number":
+            return last.kind == "(" and isinstance(as_crisp(factor), Formula)
+        if self._token.text in ("free", "unrestricted") and has_variable(factor):
+            raise self._fault("a free variable is written bounds = { x = [-inf, inf] }")
+        return self._token.kind in ("name", "quoted", "(", "[", TILDE)
+
+    def _check_bracket(self, value: Value, inside: Value, bracket: Token) -> None:
+        if has_variable(value) and not isinstance(as_crisp(inside), Formula):  # x(1) is not x · 1
+            hint = "; write an index as x1, and a remark after #"
+            raise self._fault(f"an operator is missing before this bracket{hint}", bracket)
+        if isinstance(inside, float):
+            raise self._fault("is this an equation's number? Take it out, or write *", bracket)
 
     def _factor(self) -> Value:
         token = self._token
         if token.kind in ("(", "["):
-            return self._group(None)
+            return self._raised(self._group(None))
+        if token.kind == TILDE:
+            self._take()
+            raise self._fault(hints.for_tilde(self._token), token)
         if token.kind not in ("name", "quoted"):
             return self._power()
         self._take()
         if token.kind == "name":
             if token.text in self.numbers:
                 return [Term(CONSTANT, self.numbers[token.text])]
+            if token.text in self.symbols:
+                return self._raised(self.symbols[token.text])
             if is_not_finite(token.text):
                 raise self._fault("a coefficient must be finite, not NaN or infinity", token)
             if self._token.kind == "(" and token.text in SHAPES:
                 return self._group(token.text)
             if self._token.kind == "(" and token.text.isalpha() and len(token.text) > 1:
-                raise self._fault(unknown("shape", token.text, SHAPES), token)
-        name = unquote(token.text) if token.kind == "quoted" else spelling(token.text)
+                self._check_word(token)
         try:
-            return [Term(self.variables.column(name), _ONE)]
+            return [Term(self.variables.column(self.name_of(token)), _ONE)]
         except SweepError as error:
             raise self._fault(error, token) from None
+
+    def _check_word(self, token: Token) -> None:
+        """Before a bracket stands a shape, or a variable that the level multiplies."""
+        inside = self._text[self._token.start :][:100].partition(")")[0]
+        if "," in inside or not any(symbol in inside for symbol in self.symbols):
+            raise self._fault(hints.for_call(token) or unknown("shape", token.text, SHAPES), token)
+
+    def name_of(self, token: Token) -> str:
+        if token.kind == "quoted":
+            return unquote(token.text)
+        if token.text[-1] == "]" and token.text not in self.variables:
+            return spelling(token.text.replace("[", "_{").replace("]", "}"))
+        return spelling(token.text)
+
+    def _raised(self, base: Value) -> Value:
+        """A formula, to the whole power that follows it, if one does."""
+        if self._token.kind != "^" or not isinstance(formula := as_crisp(base), Formula):
+            return base
+        token, power = self._token, self._exponent()
+        if not (power.isdigit() and len(power) == 1):
+            raise self._fault("the power of a formula is a whole number in 0…9", token)
+        return math.prod([formula] * int(power), start=1.0)
+
+    def _exponent(self) -> str:
+        self._take()
+        closing = {"{": "}", "(": ")"}.get(self._token.kind)
+        if closing:
+            self._take()
+        sign = self._take().text if self._token.kind in ("+", "-") else ""
+        power = sign + self._expect("number").text
+        if closing:
+            self._expect(closing)
+        return power
 
     def _power(self) -> float:
         token = self._expect("number")
@@ -218,14 +362,7 @@ class Reader:
         if exponent.isdigit():
             self._exponents[token.text[len(digits) :]] = token.text
         if self._token.kind == "^":
-            self._take()
-            closing = {"{": "}", "(": ")"}.get(self._token.kind)
-            if closing:
-                self._take()
-            sign = self._take().text if self._token.kind in ("+", "-") else ""
-            power = sign + self._expect("number").text
-            if closing:
-                self._expect(closing)
+            power = self._exponent()
             if token.text != "10" or not power.lstrip("+-").isdigit():
                 raise self._fault("only whole powers of 10 can be written with ^", token)
             value = float(f"1e{power}")
@@ -251,11 +388,11 @@ class Reader:
         if len(items) == 1 and not shape:
             return items[0]
         try:
-            values = [_as_float(item) for item in items]
+            values = [_as_value(item) for item in items]
             if shape:
-                return [Term(CONSTANT, SHAPES[shape](values))]
+                return [Term(CONSTANT, shaped(shape, values))]
             _check_brackets(opening.kind, len(values), separators)
-            return [Term(CONSTANT, Trapezoid.of(values))]
+            return [Term(CONSTANT, trapezoid(values))]
         except SweepError as error:
             raise self._fault(error, opening) from None
 
@@ -285,41 +422,9 @@ def _check_brackets(opening: str, count: int, separators: set[str]) -> None:
         raise SweepError("is a comma here a decimal point? Space all alike, or write (1,5; 2; 3)")
 
 
-def _as_terms(value: Value) -> list[Term]:
-    return [Term(CONSTANT, crisp(value))] if isinstance(value, float) else value
-
-
-def _has_variable(value: Value) -> bool:
-    return not isinstance(value, float) and any(term.column != CONSTANT for term in value)
-
-
-def _as_float(value: Value) -> float:
-    if not isinstance(value, float):
+def _as_value(value: Value) -> Crisp:
+    number = as_crisp(value)
+    # A sum of plain numbers here, as in (1, 2 -3, 4), has lost a comma.
+    if number is None or (isinstance(number, float) and isinstance(value, list)):
         raise SweepError("the values of a fuzzy number must be plain numbers")
-    return value
-
-
-def _multiply(left: Value, right: Value) -> Value:
-    if isinstance(left, float):
-        if isinstance(right, float):
-            return crisp(left * right).a
-        return scaled(right, left)
-    if isinstance(right, float):
-        return scaled(left, right)
-    if _has_variable(left):
-        left, right = right, left
-    if _has_variable(left):
-        raise SweepError("a product of variables is not linear")
-    multiple = right[0].number
-    if len(right) > 1 or not (isinstance(multiple, Trapezoid) and multiple.is_crisp):
-        raise SweepError("a fuzzy number can multiply one variable only, not a sum or another one")
-    terms = left if multiple.a == 1 else scaled(left, multiple.a)
-    return [Term(right[0].column, term.number) for term in terms]
-
-
-def _divide(left: Value, right: Value) -> Value:
-    if not isinstance(right, float):
-        raise SweepError("only a plain number can divide; a ratio has its own key, `denominator`")
-    if right == 0:
-        raise SweepError("a division by zero")
-    return crisp(left / right).a if isinstance(left, float) else scaled(left, 1 / right)
+    return number

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sweep.model.algebra import CONSTANT, Constraint, Ratio, Terms
+from sweep.model.printing import signed_sum
 from sweep.model.problem import Problem
 from sweep.model.spelling import quote
 
@@ -40,8 +41,4 @@ def _row(row: Constraint, default_name: str, names: list[str]) -> str:
 
 def _sum(terms: Terms, names: list[str]) -> str:
     """A coefficient of 1 is written too: a bare `x >= 0` would be read as a bound."""
-    parts = []
-    for column, number in terms:
-        text = str(number) if column == CONSTANT else f"{number} {names[column]}"
-        parts.append(f"- {text[1:]}" if text.startswith("-") else f"+ {text}")
-    return " ".join(parts).removeprefix("+ ") or "0"
+    return signed_sum([f"{n}" if j == CONSTANT else f"{n} {names[j]}" for j, n in terms])

@@ -6,7 +6,7 @@ from typing import Any
 import tomli_w
 
 from sweep.model.families import Family
-from sweep.model.shapes import CutFunction
+from sweep.model.shapes import Trapezoid
 from sweep.model.study import Study, grid
 from sweep.readers.printing import problem_keys
 
@@ -17,13 +17,9 @@ def study_keys(study: Study) -> dict[str, Any]:
         keys["family"] = _given(study.problem)
     else:
         problem = study.problem
-        if any(isinstance(c.number, CutFunction) for c in problem.coefficients):
+        if any(not isinstance(c.number, Trapezoid) for c in problem.coefficients):
             levels = [*study.alpha, *(q.alpha for q in study.quoted), problem.constraint_alpha or 0]
-            problem = problem.with_numbers(
-                lambda _, number: (
-                    number.table(levels) if isinstance(number, CutFunction) else number
-                )
-            )
+            problem = problem.with_numbers(lambda _, number: number.tabulated(levels))
         keys["problem"] = problem_keys(problem)
     steps: Any = {"start": study.alpha[0], "stop": study.alpha[-1], "count": len(study.alpha)}
     keys["sweep"] = {

@@ -1,27 +1,26 @@
 """The tokens of the notation."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from sweep.errors import SweepError
-from sweep.model.spelling import NAME, QUOTED
+from sweep.model.spelling import NAME, QUOTED, TILDE, plain
+from sweep.readers.latex import from_latex
 
-_SPELLED = {
-    **dict.fromkeys(["=<", r"\le", r"\leq", r"\leqslant"], "<="),
-    **dict.fromkeys(["=>", r"\ge", r"\geq", r"\geqslant"], ">="),
-    **dict.fromkeys([r"\cdot", r"\times"], "*"),
-    "==": "=",
-    "**": "^",
-}
+_SPELLED = {"=<": "<=", "=>": ">=", "==": "=", "**": "^"}
+_INDEX = r"(?<!\d)\[\s?\w++(?:,\s?\w++)*+\s?\]"  # x[1], but not x1[2, 3]
 _TOKEN = re.compile(
-    rf"""\s*(?:
+    rf"""\s*+(?:
       (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    | (?P<name>{NAME}) | (?P<quoted>{QUOTED})
-    | (?P<sign><=|>=|=<|=>|==|\*\*|\\[a-z]+|\S)
+    | (?P<name>(?:α(?=[A-Za-z])|{NAME}(?:{_INDEX})?)) | (?P<quoted>{QUOTED})
+    | (?P<sign><=|>=|=<|=>|==|\*\*|\\[a-zA-Z]+|\S)
     )""",
     re.VERBOSE,
 )
+# x̃, and the letters that Unicode joins with their tilde where they are a whole name, as in ỹ1.
+_TILDED = re.compile(rf"(?<![^\W\d])([ãẽĩõũṽỹÃẼĨÕŨṼỸ])(?![^\W\d_])|([^\W_]){TILDE}|({QUOTED})")
 
 
 class Token(NamedTuple):
@@ -30,8 +29,18 @@ class Token(NamedTuple):
     start: int
 
 
+def prepared(text: str) -> str:
+    """Plain text, with each tilde before what it stands on. Preparing it again changes nothing."""
+    text = plain(from_latex(text))
+    return text if text.isascii() else _TILDED.sub(_tilde_first, text)
+
+
+def _tilde_first(found: re.Match[str]) -> str:
+    return found[3] or f" {TILDE}{unicodedata.normalize('NFD', found[1] or found[2])[0]}"
+
+
 def tokens(text: str) -> Iterator[Token]:
-    """Of `plain` text. The last token is "end", for ever."""
+    """Of `prepared` text. The last token is "end", for ever."""
     for found in _TOKEN.finditer(text.rstrip()):
         kind = str(found.lastgroup)
         word = found[kind]

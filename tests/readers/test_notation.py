@@ -42,10 +42,47 @@ def row(text, **keys):
         ("(-3, -2, -1) x1 = [1, 2]", "−(1; 2; 3) x1 == [1; 2]"),
         ("(2, 4, 6) x1 <= 1", "(1, 2, 3) x1 + (1, 2, 3) x1 <= 1"),
         ("0.25 x1 <= 1", "x1/4 <= 1"),
+        ("x1 + x2 <= 4", "s.t. x[1] + x[2] ⪯ 4"),
+        ("a: 2 x1 + x2 >= 4", "subject to a: 2 ⊗ x1 ⊕ x2 ⪰ 4"),
+        ("0.5 x1 + x2 <= 2", r"$\frac{1}{2} {x}_{1} + x_2 & \leqslant 2$ \\"),
+        ("(1, 2, 3) x1 <= 0.5", r"\left( 1,2,3 \right)\otimes \mathrm{x}_1 \preceq \tfrac12"),
     ],
 )
 def test_what_papers_print_reads_as_the_clean_row(clean, written):
     assert row(written) == row(clean)
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "Min Z = (3 x1 + 2 x2) / (x1 + 1)",
+        "minimize f(x1, x2) = (3 x1 + 2 x2)/(x1 + 1),",
+        r"\min_{x} \tilde{Z} = \frac{3 x_1 + 2 x_2}{x_1 + 1}",
+    ],
+)
+def test_a_textbook_objective_is_read(written):
+    assert sweep.Problem.parse(written) == sweep.Problem.parse("3 x1 + 2 x2", "x1 + 1", sense="min")
+    with pytest.raises(sweep.SweepError, match="`sense` says otherwise"):
+        sweep.Problem.parse(written, sense="max")
+    with pytest.raises(sweep.SweepError, match="whole ratio already"):
+        sweep.Problem.parse(written, "x2")
+
+
+def test_a_variable_may_be_called_max():
+    assert sweep.Problem.parse("max + min_1 + max_a").variables == ("max", "min_1", "max_a")
+
+
+def test_a_problem_prints_as_mathematics():
+    problem = sweep.Problem.parse("3 x1 + (1, 2, 3) x2", "x1 + 1", ["wood: x1 - x2 <= 4 - alpha"])
+    assert repr(problem) == str(problem)
+    assert str(problem).splitlines() == [
+        "maximise   (3 x1 + (1, 2, 3) x2) / (x1 + 1)",
+        "subject to wood: x1 - x2 <= (4 - alpha)",
+        "           x1, x2 >= 0",
+    ]
+    assert r"\frac{3\,x_{1} + (1, 2, 3)\,x_{2}}{x_{1} + 1}" in problem._repr_latex_()
+    large = sweep.Problem.from_arrays([1] * 99, None, [[2] * 99] * 99, [1] * 99)
+    assert len(repr(large)) < 2000 < len(str(large))
 
 
 def test_lists_chains_and_names():
@@ -93,12 +130,23 @@ def test_the_sense_has_many_spellings(word):
         ("x1 free", "bounds"),
         ("x1 < 1", "write <="),
         ("x1 + x2", "needs <="),
+        (r"\tilde{x}_1 <= 1", "fuzzy variables are not solved"),
+        ("2 x̃1 <= 1", "take the tilde out"),
+        ("2 ỹ <= 1", "take the tilde out"),
+        (r"x1 <= \tilde{5}", "write its values"),
+        ("x1 ≲ 5", "soft row"),
+        (r"\sum_j x_j <= 1", "write every term"),
+        ("x1 >= 0 for all j", "write every term"),
+        (r"\sqrt{x1} <= 1", "LaTeX command"),
+        ("5% x1 <= 1", "0.05"),
+        ("x1 <= $40", "currency"),
+        ("2 hours x1 + 3 x2 hours <= 4", "product of variables"),
         ("x1 + <= 2", "unexpected"),
         ("1 <= x1 >= 0", "more than one way"),
         ("x1 >= -5", "write bounds"),
         ("xi >= 0", "unknown variable 'xi'"),
         ("gaus(1, 2, 0.1) x1 <= 1", "did you mean 'gauss'"),
-        ("__import__('os') <= 1", "operator is missing"),
+        ("__import__('os') <= 1", "unexpected"),
         ("(" * 100 + "x1 <= 1", "limit"),
     ],
 )
