@@ -100,7 +100,8 @@ class Problem:
 
         `numerator` and `denominator` (None for 1) have an element for each variable, and may end
         with a constant. `matrix` may be sparse. `spread` turns each crisp number c into the
-        triangle c ± spread·|c|.
+        triangle c ± spread·|c|. pandas objects are aligned by their labels, which name the
+        variables and the rows.
         """
         from sweep.readers.from_arrays import from_arrays  # readers import the model
 

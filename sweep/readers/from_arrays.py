@@ -18,6 +18,7 @@ from sweep.model.algebra import (
 )
 from sweep.model.names import Variables
 from sweep.model.spelling import plain
+from sweep.readers.labels import Arrays, aligned
 from sweep.readers.parts import named_in_order, read_bounds, read_element
 
 
@@ -31,6 +32,8 @@ def from_arrays(
     names: Sequence[str] | None,
     bounds: Mapping[str, Any],
 ) -> Parts:
+    given = aligned(Arrays(numerator, denominator, matrix, rhs, relations, names))
+    numerator, denominator, matrix, rhs, relations, names, row_names = given
     try:
         m, tops = len(rhs), len(numerator)
         if sp.issparse(matrix):
@@ -56,8 +59,13 @@ def from_arrays(
     limits.check_limit(m, limits.CONSTRAINTS, "constraints")
     variables = Variables([f"x{j + 1}" for j in range(n)] if names is None else names)
 
+    keys = range(n + 1) if names is None else [*variables.names, "constant"]
+
     def terms(elements: Iterable[tuple[int, Any]], place: str) -> list[Term]:
-        return [Term(int(j) if j < n else CONSTANT, read_element(v, place, j)) for j, v in elements]
+        return [
+            Term(int(j) if j < n else CONSTANT, read_element(v, place, keys[j]))
+            for j, v in elements
+        ]
 
     bottom = None if denominator is None else collect(terms(enumerate(denominator), "denominator"))
     ratio = Ratio(
@@ -65,10 +73,10 @@ def from_arrays(
     )
     rows = [
         Constraint.of(
-            "",
-            terms(elements, f"matrix[{i}]"),
+            row_names[i] if row_names else "",
+            terms(elements, f"matrix[{row_names[i] if row_names else i!r}]"),
             plain(str(relations[i])).replace("==", "="),
-            [Term(CONSTANT, read_element(rhs[i], "rhs", i))],
+            [Term(CONSTANT, read_element(rhs[i], "rhs", row_names[i] if row_names else i))],
         )
         for i, elements in enumerate(matrix_rows(matrix))
     ]

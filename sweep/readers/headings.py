@@ -1,7 +1,9 @@
 """What each column of a table holds, from the rows above the numbers."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from sweep.errors import SweepError, at, shorten
 from sweep.model.spelling import plain, spelling
@@ -36,6 +38,7 @@ class Column:
 
     name: str
     places: list[int]
+    where: str  # such as "column B"
     ends: list[int] = field(default_factory=list)
 
     @property
@@ -50,7 +53,7 @@ class Column:
 
     @property
     def place(self) -> str:
-        return f"column {letters(min(self.places))} ({shorten(self.name)})"
+        return f"{self.where} ({shorten(self.name)})"
 
 
 def cell_at(row: Row, place: int) -> str:
@@ -65,8 +68,10 @@ def relation_in(cell: str) -> str | None:
     return _RELATIONS.get(plain(cell).lstrip("'").replace(" ", "")) if len(cell) < 6 else None
 
 
-def read_columns(above: list[Row], body: list[Row], labels: int) -> list[Column]:
-    """`labels` is the place of the rows' names."""
+def read_columns(
+    above: list[Row], body: list[Row], labels: int, where: Callable[[int], str]
+) -> list[Column]:
+    """`labels` is the place of the rows' names, and `where` names a place for a message."""
     header, below = _header_rows(above, labels)
     columns: list[Column] = []
     width = max(map(len, [header, *body]))
@@ -90,10 +95,14 @@ def read_columns(above: list[Row], body: list[Row], labels: int) -> list[Column]
         if columns and name in ("", columns[-1].name) and columns[-1].places[-1] == place - 1:
             columns[-1].places.append(place)
         elif name:
-            columns.append(Column(name, [place]))
+            columns.append(Column(name, [place], where(place)))
         else:
-            raise SweepError(f"column {letters(place)} has no heading; for remarks, write `notes`")
+            raise SweepError(f"{where(place)} has no heading; for remarks, write `notes`")
         columns[-1].ends += [] if end is None else [end]
+    if not any(column.role == "rhs" for column in columns):  # as under "Available"
+        for before, column in pairwise(columns):
+            if before.role == "relation" and column.role == "variable":
+                column.name = "rhs"
     roles = "".join(column.role + " " for column in columns if column.role != "remark")
     if re.search("variable .*relation rhs .*variable", roles):
         last = [column for column in columns if column.role == "variable"][-1]
@@ -141,6 +150,8 @@ def _check(column: Column, columns: list[Column]) -> None:
             f"the upper end (such as x_low, x_mid, x_high); this one has {len(column.places)}"
         )
     if column.role == "variable":
+        if column.name.startswith("="):
+            raise SweepError("this formula has no stored value; recalculate and save the workbook")
         if _NUMERIC.fullmatch(column.name):
             raise SweepError("a variable's name is expected in the header, not a number")
     elif column.role != "remark" and sum(other.role == column.role for other in columns) > 1:

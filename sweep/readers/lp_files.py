@@ -18,6 +18,7 @@ from sweep.model.formulas import LEVEL_SPELLINGS
 from sweep.model.names import Variables
 from sweep.model.shapes import crisp
 from sweep.readers.from_arrays import matrix_rows
+from sweep.readers.mps import Tidied, tidy
 from sweep.readers.notation import THE_LEVEL, Reader
 from sweep.readers.text import decode, read_bytes
 
@@ -86,10 +87,11 @@ def _load(path: Path) -> highspy.HighsLp:
         limits.check_limit(len(data), limits.MODEL_BYTES, "bytes, once unzipped")
     text = decode(data).replace("\u00a0", " ").replace("−", "-")
     _check_text(text, _format(path))
+    tidied = tidy(text) if _format(path) == ".mps" else Tidied(text, None, {})
     highs = highspy.Highs()
     with tempfile.TemporaryDirectory() as folder:
         copy, log = Path(folder, "model" + _format(path)), Path(folder, "log")
-        copy.write_text(text + "\n", encoding="utf-8")
+        copy.write_text(tidied.text + "\n", encoding="utf-8")
         highs.setOptionValue("log_to_console", False)
         highs.setOptionValue("log_file", str(log))
         highs.setOptionValue("small_matrix_value", 1e-12)
@@ -98,15 +100,18 @@ def _load(path: Path) -> highspy.HighsLp:
         said = re.findall(r"(?:WARNING|ERROR):\s*(.*)", log.read_text("utf-8", "replace"))
     said = [line.replace(str(copy), path.name) for line in said if "fixed format" not in line]
     if status == highspy.HighsStatus.kError or said or not highs.getNumCol():
-        raise SweepError(
-            f"HiGHS cannot read all of it: {shorten(said[0], 200) if said else 'no model'}"
-        )
+        reason = shorten(tidied.restored(said[0]), 200) if said else "no model"
+        raise SweepError(f"HiGHS cannot read all of it: {reason}")
     if highs.getHessianNumNz():
         raise SweepError("the objective is quadratic: a product of variables is not linear")
     limits.check_limit(highs.getNumRow(), limits.CONSTRAINTS, "constraints")
-    if re.search(r"^\*SENSE:\s*Max", text, re.MULTILINE):  # PuLP says it in a comment alone
+    if tidied.sense == "max":
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-    return highs.getLp()
+    lp = highs.getLp()
+    if tidied.aliases:
+        lp.col_names_ = list(map(tidied.restored, lp.col_names_))
+        lp.row_names_ = list(map(tidied.restored, lp.row_names_))
+    return lp
 
 
 def _check_text(text: str, form: str) -> None:

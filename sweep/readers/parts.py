@@ -43,7 +43,7 @@ def read_bounds(
     return tuple(bounds)
 
 
-def read_element(value: Any, place: str, index: int | None = None) -> FuzzyNumber:
+def read_element(value: Any, place: str, index: object = None) -> FuzzyNumber:
     """A coefficient given from Python, as numbers, a function or the notation."""
     try:
         return Reader(Variables([])).number(value) if isinstance(value, str) else as_number(value)

@@ -10,9 +10,12 @@ from typing import Any, NamedTuple
 
 from sweep.errors import SweepError, check_choice
 from sweep.model import limits
+from sweep.readers.headings import letters
 from sweep.readers.text import read_bytes, read_text
 
+_SIGNS = ("=", "==", "=<", "=>")  # typed as relations, and stored as formulas
 _MOST_CELLS = 3 * limits.COEFFICIENTS
+_TO_COMPUTE = re.compile(rb'fullCalcOnLoad="(?:1|true)"|calcOnSave="(?:0|false)"')
 
 
 class Sheet(NamedTuple):
@@ -55,7 +58,7 @@ def _rejoin(row: list[str], separator: str) -> list[str]:
         else:
             cells.append(cell)
             open_brackets = 0
-            if not re.match(r"\s*[-−–]?\s*[a-z]*[(\[]\s*[-−–+.\d]", cell):
+            if not re.match(r"\s*[-−–]?\s*[a-z]*[(\[]\s*[-−–+.\d$£¥€₹]", cell):
                 continue
         open_brackets += sum(map(cell.count, "([")) - sum(map(cell.count, ")]"))
     return cells
@@ -65,8 +68,12 @@ def _workbook(data: bytes, name: str | None) -> list[Sheet]:
     import openpyxl  # slow to import, and rarely needed
 
     try:
-        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        size = sum(member.file_size for member in archive.infolist())
         limits.check_limit(size, limits.MODEL_BYTES, "bytes, once unzipped")
+        # A library that writes formulas stores 0 for each, and asks that they be computed.
+        books = (archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml"))
+        pending = any(_TO_COMPUTE.search(book) for book in books)
         with warnings.catch_warnings(action="ignore"):
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
@@ -76,21 +83,23 @@ def _workbook(data: bytes, name: str | None) -> list[Sheet]:
             if name is not None:
                 check_choice("sheet", name, titles)
             chosen = titles if name is None else [name]
-            return [Sheet(_cells(values[title], formulas[title]), "") for title in chosen]
+            return [Sheet(_cells(values[title], formulas[title], pending), "") for title in chosen]
     except SweepError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
         raise SweepError(f"this is not a readable xlsx workbook ({error})") from None
 
 
-def _cells(values: Any, formulas: Any) -> list[list[str]]:
-    rows, count = [], 0
+def _cells(values: Any, formulas: Any, pending: bool) -> list[list[str]]:
+    rows: list[list[str]] = []
+    count = 0
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # the size that a file claims is often wrong
     for computed, typed in zip(values.values, formulas.values, strict=True):
         count += max(len(computed), 1)
         limits.check_limit(count, _MOST_CELLS, "cells")
-        rows.append([_text(*pair) for pair in zip(computed, typed, strict=True)])
+        pairs = enumerate(zip(computed, typed, strict=True))
+        rows.append([_text(*pair, pending, place, len(rows)) for place, pair in pairs])
     _unmerge(values, rows)
     return rows
 
@@ -114,10 +123,13 @@ def _unmerge(sheet: Any, rows: list[list[str]]) -> None:
                 row[left - 1 : right] = [shown] * (right - left + 1)
 
 
-def _text(value: object, typed: object) -> str:
-    """A formula that was never computed is shown as typed, so it cannot pass for an empty cell."""
+def _text(value: object, typed: Any, pending: bool, place: int, row: int) -> str:
+    """A formula that was never computed is shown as typed, lest it pass for 0 or nothing."""
+    formula = getattr(typed, "text", typed)  # that of an array is an object
+    if formula != value and (value is None or (pending and value == 0)):
+        return formula if formula in _SIGNS else f"{formula} (cell {letters(place)}{row + 1})"
     if value is None:
-        return "" if typed is None else str(typed)
+        return ""
     if isinstance(value, float):  # with an exponent, no decimal convention can be in doubt
         return f"{value:.17e}"
     return value.strftime("the date %d %B") if hasattr(value, "strftime") else str(value)

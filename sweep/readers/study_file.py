@@ -147,6 +147,7 @@ def _problem(keys: dict[str, Any], folder: Path | None) -> Problem | Family:
 
 def _problem_from_file(given: dict[str, Any], folder: Path) -> Problem:
     from sweep.readers.lp_files import is_lp_file, read_lp_file
+    from sweep.readers.sheets import read_sheets
     from sweep.readers.tables import read_table
 
     with at("[problem]"):
@@ -154,7 +155,10 @@ def _problem_from_file(given: dict[str, Any], folder: Path) -> Problem:
             if not isinstance(given.get(key, ""), str) or "\0" in given.get(key, ""):
                 raise SweepError(f"`{key}` must be text, in quotes")
         path = folder / validate.path(given["file"].replace("\\", "/"))
-        _table(given, [*_FILE, *(["denominator"] if is_lp_file(path) else ["sheet", "decimal"])])
+        _table(
+            given,
+            [*_FILE, *(["denominator"] if is_lp_file(path) else ["sheet", "decimal", "variables"])],
+        )
         groups = validate.texts(given.get("fuzzy", ["numerator", "denominator"]), "fuzzy")
         for group in groups:
             check_choice("group in `fuzzy`", group, GROUPS)
@@ -162,9 +166,11 @@ def _problem_from_file(given: dict[str, Any], folder: Path) -> Problem:
         if is_lp_file(path):
             parts = read_lp_file(path, given.get("sense"), given.get("denominator"))
         else:
-            parts = read_table(
-                path, given.get("sense", "max"), given.get("sheet"), given.get("decimal")
+            listed = (
+                validate.texts(given["variables"], "variables") if "variables" in given else None
             )
+            sheets = read_sheets(path, given.get("sheet"))
+            parts = read_table(sheets, given.get("sense", "max"), given.get("decimal"), listed)
     bounds = read_bounds(given.get("bounds", {}), Variables(parts.variables), parts.bounds)
     ranking, level = given.get("ranking", "both"), given.get("constraint_alpha")
     problem = Problem.of(parts._replace(bounds=bounds), ranking, level)

@@ -3,12 +3,15 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 import scipy.sparse as sp
+import xlsxwriter
 
 import sweep
 from tests.support import DATA, NETLIB, needs_data
 
+pytestmark = pytest.mark.filterwarnings("error::sweep.SweepWarning")
 CLEAN = sweep.Problem.parse(
     "(1, 2.5, 3) x1 + 4 x2 + 1", "x2 + 2", ["a: 1.5 x1 + x2 <= (4, 5, 6)", "b: x1 >= 1"]
 )
@@ -25,6 +28,10 @@ TABLES = {
     "denominator\t\t\t\t1\t\t2\t2\t2\na\t\t1.5\t\t1\t<=\t4\t5\t6\nb\t1\t1\t1\t\t>=\t\t1",
     "labels last": "rhs|relation|x1|x2|Notes|row\n||t|kg||units\n1||(1, 2.5, 3)|4|guess|numerator\n"
     "2|||1||denominator\n(4, 5, 6)|<=|1.5|1||a\n1|>=|1|||b",
+    "transposed": 'A plan\n,numerator,denominator,a,b\nx1,"(1, 2.5, 3)",,1.5,1\nx2,4,1,1,\n'
+    'relation,,,<=,>=\nrhs,1,2,"(4, 5, 6)",1',
+    "accounts": ";x1;x2;;Available\nnumerator;($1; $2,5; $3);4,00 €;;R$ 1\n"
+    "denominator;$ -;100%;;2\na;150 %;1;<=;(400%, 500%, 600%)\nb;1;;>=;1\nTotal;2,5;1;;",
     "two header rows": ",x1,,,x2,,rhs,,\n,u,m,l,,,l,m,u\nnumerator,3,2.5,1,4,,,1\n"
     "denominator,,,,1,,,2\na,,1.5,,1,<=,4,5,6\nb,,1,,,>=,,1",
 }
@@ -90,6 +97,22 @@ def test_a_column_that_may_be_no_variable_is_refused(header):
 def test_an_mps_file_from_pulp_keeps_its_sense():
     text = "*SENSE:Maximize\nNAME\nROWS\n N z\nCOLUMNS\n x z 1\nENDATA"
     assert read("a.mps", text).ratios[0].sense == "max"
+
+
+def test_a_formula_stored_as_zero_by_a_library_is_refused():
+    def written(*value):
+        Path("data").mkdir(exist_ok=True)
+        with xlsxwriter.Workbook("data/plan.xlsx") as book:
+            sheet = book.add_worksheet()
+            sheet.write_row("A1", ["", "x1", "x2", "relation", "rhs"])
+            sheet.write_row("A2", ["numerator", 3])
+            sheet.write_formula("C2", "=B2+2", None, *value)
+            sheet.write_row("A3", ["a", 0, 1, "=", 4])
+        return read("plan.xlsx")
+
+    assert written(5) == sweep.Problem.parse("3 x1 + 5 x2", None, ["a: x2 = 4"])
+    with pytest.raises(sweep.SweepError, match=r"formula =B2\+2 \(cell C2\) .* never computed"):
+        written()
 
 
 def test_a_formula_that_was_never_computed_is_not_an_empty_cell():
@@ -189,3 +212,161 @@ def test_spread_leaves_a_free_variable_crisp_and_says_so_once():
     with pytest.warns(sweep.SweepWarning, match="x1") as said:
         sweep.Problem.from_arrays([1], None, [[1]], [1], spread=0.1, bounds={"x1": [-1, 1]})
     assert said[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("cell", "other", "value"),
+    [
+        ("1,500", "2.5", "1500"),
+        ("1.500", "2,5", "1500"),
+        ("1,500", "2,5", "1.5"),
+        ("1,500", "$1,000.00", "1500"),
+        ("-$1,234,567.5", "1", "-1234567.5"),
+        ("1 234,5 €", "1", "1234.5"),
+        ("CHF 1'500", "1", "1500"),
+        ("₹1,50,000", "1", "150000"),
+        ("(1,200; 1,500; 1,800)", "2.5", "(1200, 1500, 1800)"),
+        ("1,500E+03", "1", "1500"),
+        ("7,1%", "1", "0.071"),
+        ("14 - 4 alpha", "1", "(14 - 4 alpha)"),
+    ],
+)
+def test_a_cell_is_read_as_the_spreadsheet_shows_it(cell, other, value):
+    problem = read("a.csv", f"\tx1\tx2\nnumerator\t{cell}\t{other}")
+    assert str(problem.coefficients[0].number) == value
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "rhs\nnumerator,3,2\na,1,1,<=,1,500.00",
+        "rhs\nnumerator,3,2\na,1,1,<=,1,200,300",
+        "rhs,notes\nnumerator,3,2\na,1,1,<=,$1,500",
+        "rhs\nnumerator,3,2\na,1,500,1,<=,4",
+        "rhs\nnumerator,1,500.00,2,,\na,1,1,<=,4",
+        "rhs\nnumerator,1,000\na,1,1,<=,4",
+    ],
+)
+def test_unquoted_thousands_are_never_two_cells(text):
+    with pytest.raises(sweep.SweepError, match=r"row \d: is .* split at its comma"):
+        read("a.csv", f",x1,x2,relation,{text}")
+
+
+def test_two_cells_in_their_places_are_not_thousands():
+    problem = read("a.csv", ",x1,x2,relation,rhs\nnumerator,1,500,,\na,2,250.5,<=,900,")
+    assert problem == sweep.Problem.parse("x1 + 500 x2", None, ["a: 2 x1 + 250.5 x2 <= 900"])
+
+
+def with_column(heading, values, first=False, keys=""):
+    rows = [
+        ["name", "chairs", "desks", "relation", "rhs"],
+        ["numerator", 3, 2, "", ""],
+        ["wood", 10, 10, "<=", 40],
+        ["labour", 2, 5, "<=", 11],
+        ["paint", 7, 1, "<=", 90],
+    ]
+    for row, value in zip(rows, [heading, *values], strict=True):
+        row.insert(0 if first else 3, value)
+    return read("a.csv", "\n".join(",".join(map(str, row)) for row in rows), keys)
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "first", "left_out"),
+    [
+        ("No.", [1, 2, 3, 4], True, True),
+        ("#", [1, 2, 3, 4], True, True),
+        ("Lfd", ["", 1, 2, 3], True, True),
+        ("id", [0, 1, 2, 3], False, True),
+        ("Used", [12, 40, 8, 28], False, True),
+        ("Total", [5, 20, 7, 8], False, True),
+        ("Total", [0, 0, 0, 0], False, True),
+        ("Slack", ["", 0, 3, 62], False, True),
+        ("Zeile", [1, 2, 3, 4], False, False),
+        ("code", [101, 205, 330, 340], True, False),
+        ("Verbrauch", [12, 40, 8, 28], False, False),
+        ("Summe", [5, 20, 7, 8], False, False),
+        ("Rest", ["", 0, 3, 62], False, False),
+    ],
+)
+def test_a_column_of_row_numbers_or_sums_is_warned_of(heading, values, first, left_out):
+    with pytest.warns(sweep.SweepWarning, match=rf"a.csv: column [AD] \({heading}\)") as said:
+        problem = with_column(heading, values, first)
+    assert len(said) == 1
+    assert (heading not in problem.variables) == left_out
+    for names in (["desks", "chairs"], ["chairs", "desks", heading]):
+        assert list(with_column(heading, values, first, f"variables = {names}").variables) == names
+
+
+@pytest.mark.parametrize(
+    ("heading", "values"),
+    [("slack", ["", 1, "", ""]), ("stock", [0, 1, -1, 0]), ("shelves", [4, 12, 3, 5])],
+)
+def test_a_column_that_is_a_real_variable_is_quiet(heading, values):
+    assert with_column(heading, values).variables == ("chairs", "desks", heading)
+
+
+def test_a_transposed_table_names_its_own_cells():
+    with pytest.raises(sweep.SweepError, match=r"column C: row 3 \(x2\): 'one' is not a number"):
+        read("a.csv", ",numerator,a\nx1,3,1\nx2,2,one\nrelation,,<=\nrhs,,4")
+
+
+MPS = """NAME plan
+{head}
+ROWS
+ N  weight
+ N  profit
+ L  {row}
+COLUMNS
+    x  weight 1
+    x  profit 3  {row} 1
+    {column}  profit 5  {row} 1
+RHS
+    RHS  {row} 4
+BOUNDS
+ UP BND {column} 3
+{foot}
+ENDATA"""
+
+
+@pytest.mark.parametrize(
+    ("head", "foot"),
+    [
+        ("OBJSENSE MAXIMIZE\nOBJNAME profit", ""),
+        ("OBJNAME\n    profit\nOBJSEN\n    MAX", ""),
+        ("objsense\nmaximise\nobjname\nprofit", ""),
+        ("OBJNAME profit", "OBJSENSE\n  Max"),
+    ],
+)
+@pytest.mark.parametrize("names", ["y wood", "name objsense", "OBJSENSE NAME", "QSECTION rows"])
+def test_an_mps_file_has_its_sense_its_objective_and_every_name(head, foot, names):
+    y, row = names.split()
+    assert read(
+        "a.mps", MPS.format(head=head, foot=foot, column=y, row=row)
+    ) == sweep.Problem.parse(f"3 x + 5 {y}", None, [f"{row}: x + {y} <= 4"], bounds={y: [0, 3]})
+
+
+@pytest.mark.parametrize("head", ["OBJSENSE UP", "OBJSENSE", "OBJNAME wood"])
+def test_an_mps_objective_that_is_not_understood_is_refused(head):
+    with pytest.raises(sweep.SweepError, match=head.split()[0]):
+        read("a.mps", MPS.format(head=head, foot="", column="y", row="wood"))
+
+
+def test_pandas_objects_are_aligned_by_label_and_keep_their_names():
+    numerator = pd.Series({"constant": 1, "x2": 4, "x1": (1, 2.5, 3)})
+    denominator = pd.Series({"x1": 0, "x2": 1, "constant": 2})
+    matrix = pd.DataFrame({"x1": [1.5, 1], "x2": [1, 0]}, index=["a", "b"])
+    rhs = pd.DataFrame([[1, 1, 1], [4, 5, 6]], index=["b", "a"])
+    keys = {"relations": pd.Series({"b": ">=", "a": "<="})}
+    assert sweep.Problem.from_arrays(numerator, denominator, matrix, rhs, **keys) == CLEAN
+    turned, keys["variables"] = matrix[["x2", "x1"]], ["x1", "x2"]
+    assert sweep.Problem.from_arrays(numerator, denominator, turned, rhs, **keys) == CLEAN
+    with pytest.raises(sweep.SweepError, match="rhs lacks a and has c"):
+        sweep.Problem.from_arrays(numerator, None, matrix, rhs.rename({"a": "c"}))
+    with pytest.raises(sweep.SweepError, match=r"matrix\['b'\]\['x2'\]: .* finite"):
+        sweep.Problem.from_arrays(numerator, None, matrix.replace(0, np.nan), rhs)
+
+
+def test_pandas_objects_without_labels_go_by_their_numbers():
+    profit = pd.Series([3, 2]).sort_values()
+    problem = sweep.Problem.from_arrays(profit, None, pd.DataFrame([[1, 5]]), pd.Series([4]))
+    assert problem == sweep.Problem.parse("3 x1 + 2 x2", None, ["x1 + 5 x2 <= 4"])
