@@ -1,31 +1,29 @@
 """Parameter values whose dimensions broadcast by name, as a flat run of cells."""
 
+import hashlib
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 import xarray as xr
 
-from sweep.arrays import Floats
+from sweep.arrays import Flags, Floats
 from sweep.errors import SweepError, at
+from sweep.jobs.parametric.declared import breaches, dense
 
-_SIGNS = {
-    "nonneg": np.greater_equal,
-    "pos": np.greater,
-    "nonpos": np.less_equal,
-    "neg": np.less,
-}
+_BLOCK_NUMBERS = 500_000
 
 
 class Grid:
-    """Nothing is broadcast until a chunk asks for its cells."""
+    """Nothing is read or broadcast until a chunk asks for its cells."""
 
     def __init__(self, values: Mapping[cp.Parameter, Any]) -> None:
+        self.parameters = list(values)
         self.sizes: dict[Hashable, int] = {}
         self.coords: dict[Hashable, xr.Variable] = {}
-        self._arrays: list[tuple[tuple[Hashable, ...], Floats]] = []
+        self.arrays: list[xr.Variable] = []
         for parameter, value in values.items():
             with at(f"the values of {parameter.name()}"):
                 self._add(parameter, _labelled(parameter, value))
@@ -45,30 +43,92 @@ class Grid:
             along = coord.dims and set(coord.dims) <= set(outer)
             if along and not self.coords.setdefault(name, coord.variable).equals(coord.variable):
                 raise SweepError(f"the labels of {name!r} differ from those of another value")
-        if array.dtype.kind not in "biuf" or not np.isfinite(array.values).all():
-            raise SweepError("all must be real numbers, and none NaN or infinite")
-        for sign, holds in _SIGNS.items():
-            if parameter.attributes[sign] and not holds(array.values, 0).all():
-                raise SweepError(f"the parameter is declared {sign}, and some values are not")
-        table = np.asarray(array.values, float).reshape(*array.shape[: len(outer)], parameter.size)
-        self._arrays.append((outer, table))
+        if array.dtype.kind not in "biuf":
+            raise SweepError("all must be real numbers")
+        self.arrays.append(array.variable.to_base_variable())
 
     def values(self, cells: range) -> list[Floats]:
-        """For each parameter, (number, cell)."""
-        flat = np.arange(cells.start, cells.stop)
-        index = dict(zip(self.sizes, np.unravel_index(flat, self.shape or (1,)), strict=False))
+        """For each parameter, (cell, *its shape). These may be views of the user's arrays."""
         return [
-            np.broadcast_to(table[tuple(index[d] for d in dims)], (len(flat), table.shape[-1])).T
-            for dims, table in self._arrays
+            np.asarray(_read(array, parameter, self.sizes, cells), float)
+            for parameter, array in zip(self.parameters, self.arrays, strict=True)
         ]
+
+    def survey(self, digest: bool) -> tuple[bool, list[str]]:
+        """Check every value, a block at a time.
+
+        Returns whether any is infinite and, if asked, a digest of each parameter's.
+        """
+        infinite, digests = False, []
+        for parameter, array in zip(self.parameters, self.arrays, strict=True):
+            sizes = dict(list(array.sizes.items())[: array.ndim - parameter.ndim])
+            hashed = hashlib.sha256(repr(list(sizes.items())).encode())
+            for cells in blocks(math.prod(sizes.values()), parameter.size):
+                block = _read(array, parameter, sizes, cells)
+                with at(f"the values of {parameter.name()}"):
+                    if not np.isfinite(block).all():
+                        infinite = True
+                        refuse(np.isnan(block), "there is a NaN", sizes, cells)
+                    for name, broken in breaches(parameter, block):
+                        fault = f"the parameter is declared {name}, and its value is not"
+                        refuse(broken, fault, sizes, cells)
+                if digest:
+                    hashed.update(np.ascontiguousarray(block, "<f8").data)
+            digests.append(hashed.hexdigest()[:32])
+        return infinite, digests
+
+
+def blocks(count: int, numbers: int) -> Iterator[range]:
+    """Runs of cells that take little memory, at so many numbers a cell."""
+    size = max(_BLOCK_NUMBERS // max(numbers, 1), 1)
+    return (range(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def refuse(flags: Flags, fault: str, sizes: Mapping[Hashable, int], cells: range) -> None:
+    """Raise for the first of the cells that has any of the flags (cell, …) set."""
+    if flags.any():
+        cell = cells[np.argmax(flags.reshape(len(cells), -1).any(axis=1))]
+        index = zip(sizes, np.unravel_index(cell, tuple(sizes.values())), strict=True)
+        place = ", ".join(f"{dim} {position}" for dim, position in index)
+        raise SweepError(f"at {place}, {fault}" if place else fault)
+
+
+def _read(
+    array: xr.Variable, parameter: cp.Parameter, sizes: Mapping[Hashable, int], cells: range
+) -> Any:
+    """(cell, *the parameter's shape). Of a lazy array, only a box around the cells is read."""
+    outer, dims, shape = array.dims[: array.ndim - parameter.ndim], [*sizes], [*sizes.values()]
+    box: list[Any] = []
+    steps = []
+    for dim in outer:
+        size, stride = sizes[dim], math.prod(shape[dims.index(dim) + 1 :])
+        first, last = cells[0] // stride, cells[-1] // stride
+        if last - first + 1 >= size and first % size:
+            first, last = 0, size - 1
+        start, length = first % size, min(last - first + 1, size)
+        wraps = start + length > size
+        box.append(
+            np.arange(start, start + length) % size if wraps else slice(start, start + length)
+        )
+        steps.append((stride, first, size))
+    part = array[tuple(box)] if box else array
+    block = (part.compute(scheduler="synchronous") if part.chunks else part).values
+    in_order = [*outer] == dims and all(cells[0] // step == first for step, first, _ in steps)
+    if in_order and math.prod(block.shape[: len(outer)]) == len(cells):
+        return block.reshape(len(cells), *parameter.shape)
+    flat = np.arange(cells.start, cells.stop)
+    index = tuple((flat // stride - first) % size for stride, first, size in steps)
+    return np.broadcast_to(block[index], (len(cells), *parameter.shape))
 
 
 def _labelled(parameter: cp.Parameter, value: Any) -> xr.DataArray:
     """A plain array may have one axis before the parameter's own, which is called `sample`."""
     if isinstance(value, xr.DataArray):
         return value
+    if isinstance(value, list | tuple):
+        value = [dense(item) for item in value]
     try:
-        array = np.asarray(value)
+        array = value if hasattr(value, "dask") else np.asarray(dense(value))
     except ValueError:
         raise SweepError("they do not form an array") from None
     if array.ndim > parameter.ndim + 1:

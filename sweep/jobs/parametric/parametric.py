@@ -1,25 +1,23 @@
 """`parametric`: a DPP problem and its parameters' values in, a dataset out."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 import cvxpy as cp
+import joblib
 import numpy as np
 import xarray as xr
-from cvxpy.constraints import Equality, Inequality, NonNeg, Zero
 
 from sweep import validate
 from sweep.capacity import check_memory
 from sweep.engine.backends import BACKENDS
-from sweep.errors import SweepError, check_choice, shorten
-from sweep.jobs.parametric.convex import solve_convex
+from sweep.errors import check_choice
+from sweep.jobs.parametric.checks import check_names, check_problem, held_parameters
+from sweep.jobs.parametric.compiled import LINEAR_ROWS, compiled
 from sweep.jobs.parametric.grid import Grid
-from sweep.jobs.parametric.linear import solve_linear
+from sweep.jobs.parametric.inputs import inputs
+from sweep.jobs.parametric.precision import warn_of_rounding
 from sweep.status import Status, flag_attrs
-
-_ROWS = (Equality, Inequality, NonNeg, Zero)
-_Shapes = list[tuple[str, tuple[int, ...]]]
 
 
 def parametric(
@@ -39,28 +37,36 @@ def parametric(
     """
     check_choice("back end", backend, BACKENDS)
     threads = validate.workers(workers)
-    _check_problem(problem)
-    _check_parameters(problem, values)
+    check_problem(problem)
+    held = held_parameters(problem, values)
+    model = compiled(problem, list(values), held, duals)
     grid = Grid(values)
     variables = [(variable.name(), variable.shape) for variable in problem.variables()]
     rows = [
-        (f"dual_{index}", row.shape if isinstance(row, _ROWS) else (row.size,))
+        (f"dual_{index}", row.shape if isinstance(row, LINEAR_ROWS) else (row.size,))
         for index, row in enumerate(problem.constraints if duals else [])
     ]
-    _check_names(variables + rows, grid)
+    check_names(
+        ["objective", "status", *{*grid.sizes, *grid.coords}, *(n for n, _ in variables + rows)]
+    )
     widths = [sum(int(np.prod(shape)) for _, shape in group) for group in (variables, rows)]
     check_memory(8 * grid.count * (sum(widths) + 2), f"{grid.count:,} cells", "Sweep fewer at once")
 
-    if problem.is_lp() and all(isinstance(row, _ROWS) for row in problem.constraints):
-        solutions = solve_linear(problem, list(values), grid, duals, threads, backend)
-    else:
-        solutions = solve_convex(problem, list(values), grid, duals, threads)
+    infinite, size = grid.survey(digest=False)[0], model.chunk_size(backend)
+    chunks = [range(i, min(i + size, grid.count)) for i in range(0, grid.count, size)]
+
+    def solve(cells: range) -> Any:
+        return cells, model.solve(inputs(model, grid, cells, infinite), backend)
+
+    threads = max(min(threads, len(chunks)), 1)
+    parallel = joblib.Parallel(threads, backend="threading", return_as="generator_unordered")
+    solutions = parallel(map(joblib.delayed(solve), chunks))
     status, objective = np.empty(grid.count, np.int8), np.empty(grid.count)
     x, y = (np.empty((grid.count, width)) for width in widths)
     for cells, found in solutions:
         part = slice(cells.start, cells.stop)
         status[part], objective[part] = found.status, found.value
-        x[part], y[part] = found.x.T, found.duals.T
+        x[part], y[part] = found.x.T, found.duals[: widths[1]].T
 
     dims = tuple(grid.sizes)
     arrays: dict[str, Any] = {
@@ -73,47 +79,6 @@ def parametric(
             stop, own = start + int(np.prod(shape)), [f"{name}_dim_{i}" for i in range(len(shape))]
             arrays[name] = ((*dims, *own), table[:, start:stop].reshape((*grid.shape, *shape)))
             start = stop
-    return xr.Dataset(arrays, grid.coords)
-
-
-def _check_problem(problem: cp.Problem) -> None:
-    if not isinstance(problem, cp.Problem):
-        raise SweepError(f"expected a cvxpy Problem, not {type(problem).__name__}")
-    if not problem.variables():
-        raise SweepError("the problem has no variables")
-    if problem.is_mixed_integer():
-        raise SweepError("the problem has integer variables; only convex problems can be swept")
-    if any(leaf.is_complex() for leaf in [*problem.variables(), *problem.parameters()]):
-        raise SweepError("the problem is complex; write its real and imaginary parts apart")
-    parts: dict[str, Any] = {"the objective": problem.objective}
-    parts |= {f"constraint {index}": row for index, row in enumerate(problem.constraints)}
-    for place, part in parts.items():
-        if not part.is_dcp():
-            raise SweepError(
-                f"{place} is not DPP, since it is not convex by the DCP rules: {shorten(part)}"
-            )
-        if not part.is_dcp(dpp=True):
-            raise SweepError(
-                f"{place} is not DPP: {shorten(part)}. Its parameters must enter affinely, so not "
-                "as a divisor or multiplied together; give such a term a parameter of its own"
-            )
-
-
-def _check_parameters(problem: cp.Problem, values: Mapping[cp.Parameter, Any]) -> None:
-    if not isinstance(values, Mapping) or not values:
-        raise SweepError("give the values to sweep as {parameter: array}")
-    own = {parameter.id for parameter in problem.parameters()}
-    for key in values:
-        if not isinstance(key, cp.Parameter) or key.id not in own:
-            raise SweepError(f"{shorten(key)} is not one of the problem's Parameter objects")
-    swept = {parameter.id for parameter in values}
-    for parameter in problem.parameters():
-        if parameter.id not in swept and parameter.value is None:
-            raise SweepError(f"the parameter {parameter.name()} is not swept, and has no value")
-
-
-def _check_names(arrays: _Shapes, grid: Grid) -> None:
-    names = ["objective", "status", *{*grid.sizes, *grid.coords}, *(name for name, _ in arrays)]
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise SweepError(f"{name!r} would name two things in the result; rename one of them")
+    ds = xr.Dataset(arrays, grid.coords)
+    warn_of_rounding(model, grid, ds["status"])
+    return ds

@@ -59,10 +59,10 @@ def test_a_piecewise_linear_problem_is_an_lp_and_follows_a_held_parameter():
     assert sweep.parametric(problem, {target: targets[1]})["x"].values.tolist() == [3, 3]
 
 
-def test_a_convex_problem_is_solved_in_processes():
+def test_a_convex_problem_is_solved_alike_by_any_number_of_workers():
     x, target, radius = cp.Variable(3, "x"), cp.Parameter(3), cp.Parameter()
     problem = cp.Problem(cp.Minimize(cp.sum_squares(x - target)), [cp.norm2(x) <= radius])
-    targets = xr.DataArray(np.random.default_rng(1).uniform(1, 2, (100, 3)), dims=["draw", "i"])
+    targets = xr.DataArray(np.random.default_rng(1).uniform(1, 2, (300, 3)), dims=["draw", "i"])
     values = {target: targets, radius: xr.DataArray([1.0, -1.0], dims="radius")}
     ds = sweep.parametric(problem, values, duals=True, workers=2)
     length = np.linalg.norm(targets, axis=1, keepdims=True)
@@ -77,7 +77,11 @@ def refusals():
     fine = cp.Problem(cp.Minimize(x), [x >= p + q])
     labelled = [xr.DataArray([1, 2], {"k": labels}) for labels in ([1, 2], [2, 3])]
     return [
-        (cp.Problem(cp.Minimize(x), [p * q * x >= 1]), {p: [1], q: [1]}, "constraint 0 is not DPP"),
+        (
+            cp.Problem(cp.Minimize(x), [p * (q * x) >= 1]),
+            {p: [1], q: [1]},
+            "constraint 0 is not DPP",
+        ),
         (
             cp.Problem(cp.Maximize(x**2 + p)),
             {p: [1]},
