@@ -7,7 +7,7 @@ from functools import partial
 import sweep
 from benchmarks.report import figure, machine, side_by_side, table, write
 from benchmarks.workloads import workloads
-from sweep.jobs.plan import Plan
+from sweep.jobs.run import Sweep
 
 _CHUNKS = 24
 
@@ -23,14 +23,14 @@ def cluster_table(loads):
         process = psutil.Process(os.getpid())  # it holds both the driver and the scheduler
         for workload in loads:
             study = replace(workload.study, methods=["borza", "mehra", "das", "exact"])
-            study = replace(study, samples=_CHUNKS * Plan(study).layout.chunk)
+            study = replace(study, samples=_CHUNKS * Sweep(study).layout.chunk)
             remote = partial(sweep.run, study, scheduler=cluster.scheduler_address)
             assert remote().identical(sweep.run(study))
             local, far = side_by_side([partial(sweep.run, study, workers=1), remote], 2)
             before = sum(process.cpu_times()[:2])
             remote()
             serial = sum(process.cpu_times()[:2]) - before
-            size = Plan(study).layout.nbytes / _CHUNKS / 1e6
+            size = Sweep(study).layout.nbytes / _CHUNKS / 1e6
             times = [figure(time / _CHUNKS * 1e3) for time in (local, far - local, serial)]
             rows.append([workload.name, figure(size), *times, round(local / serial)])
     header = ["four methods", "MB a chunk", "ms to solve it", "ms added by the cluster"]

@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 import scipy.sparse as sp
 
-from sweep.jobs.plan import Plan
+from sweep.jobs.prepared import Prepared
 
 
 class Cut(NamedTuple):
@@ -24,7 +24,7 @@ class Cut(NamedTuple):
 
 
 def cut(study, cells):
-    plan, levels = Plan(study), len(study.alpha)
+    plan, levels = Prepared(study), len(study.alpha)
     found = plan.cutter.cut(plan.samples.draws(0, -(-cells // levels)), np.arange(levels))
     pattern = plan.cutter.pattern
     region = sp.csr_array((np.ones(len(pattern.rows)), (pattern.rows, pattern.columns)))

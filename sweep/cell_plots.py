@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from sweep.errors import SweepError
 from sweep.jobs import geometry
 from sweep.jobs.single import solve
-from sweep.jobs.stored import sample_study, study_of
+from sweep.jobs.stored import stored_sample
 from sweep.model.problem import Problem
 from sweep.reports.plots.cell import Cell, draw_frontier, draw_region
 from sweep.reports.plots.figure import Layout
@@ -53,7 +53,7 @@ def plot_frontier(
 
 
 def _problem(ds: xr.Dataset, cell: Cell) -> Problem:
-    problem = sample_study(study_of(ds), cell.sample).outline
+    problem = stored_sample(ds, cell.sample).outline
     if is_joined(require(ds)) and "best" in ds:
         found = solve(problem, cell.alpha, "exact")
         stored = common(cell.ds["best"].reindex(criterion=list(found.criteria)), "criterion")

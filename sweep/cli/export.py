@@ -14,11 +14,11 @@ from sweep.store.loading import load
 def command(arguments: Namespace) -> int:
     ds = load(arguments.result)
     if arguments.csv is None:
-        from sweep.jobs.stored import sample_study, study_of  # slow to import
+        from sweep.jobs.stored import stored_sample  # slow to import
         from sweep.readers.study_text import study_text
 
         with at(arguments.result):
-            print(study_text(sample_study(study_of(ds), arguments.sample)), end="")
+            print(study_text(stored_sample(ds, arguments.sample)), end="")
     elif arguments.csv == "-":
         write_cells(ds, sys.stdout)
     else:

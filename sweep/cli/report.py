@@ -8,7 +8,7 @@ import xarray as xr
 from sweep.cli.files import beside, open_result, replacing
 from sweep.cli.summary import exit_status, options_of
 from sweep.errors import at, check_choice
-from sweep.jobs.stored import sample_study, study_of
+from sweep.jobs.stored import stored_sample, study_of
 from sweep.reports.failures import Failure
 from sweep.reports.page import report_page
 from sweep.reports.selection import is_joined
@@ -34,4 +34,4 @@ def _explain(ds: xr.Dataset, failure: Failure) -> str:
         return ""
     from sweep.jobs.conflict import explain_infeasible  # slow to import
 
-    return explain_infeasible(sample_study(study_of(ds), failure.sample).outline, failure.alpha)
+    return explain_infeasible(stored_sample(ds, failure.sample).outline, failure.alpha)

@@ -1,44 +1,42 @@
 """sweep run"""
 
-import time
 from argparse import Namespace
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
+from sweep import validate
 from sweep.cli import DONE, NO_OPTIMUM, say
 from sweep.errors import at
 from sweep.jobs.conflict import explain_infeasible
-from sweep.jobs.plan import choose_methods
-from sweep.jobs.stored import sample_study
+from sweep.jobs.run import Sweep, choose_methods
+from sweep.jobs.stored import sample_study, study_of
 from sweep.model.study import Study
 from sweep.readers.study_file import read_study
 from sweep.reports.formats import text_table
 from sweep.reports.moments import tally
 from sweep.reports.summary import overview, quoted_answers
-from sweep.runner.progress import Progress
 from sweep.runner.runner import execute
 from sweep.status import INFEASIBLE, Status
+from sweep.store.loading import ENDINGS, read_result
 
 
 def command(arguments: Namespace) -> int:
-    study = read_study(arguments.study).with_samples(arguments.samples)
+    study, path = _study_and_output(arguments)
     with at(f"{arguments.study}: methods"):
         choose_methods(study)
     if study.samples > 1 and study.problem is study.outline and not study.perturb:
         say("the study has no [perturb] table, so all its samples are the same")
-    path, start = Path(arguments.output or f"{study.name}.nc"), time.perf_counter()
-    ds, lps, by_highs = execute(
-        study,
-        arguments.workers,
-        arguments.backend,
-        path,
-        arguments.overwrite,
-        arguments.scheduler,
-        Progress(shown=True),
+    ds, lps, by_highs, seconds = execute(
+        Sweep(study, arguments.backend),
+        workers=arguments.workers,
+        output=path,
+        overwrite=arguments.overwrite,
+        scheduler=arguments.scheduler,
+        progress=True,
     )
-    seconds, tallied = time.perf_counter() - start, tally(ds)
+    tallied = tally(ds)
     print(text_table(overview(tallied)), end="\n\n")
     if "quote" in ds.dims:
         print(text_table(quoted_answers(ds)), end="\n\n")
@@ -58,6 +56,19 @@ def command(arguments: Namespace) -> int:
         print(f"plot:    {path.with_suffix('.png')}")
     _explain_infeasible(study, ds)
     return DONE if counts[Status.OPTIMAL] else NO_OPTIMUM
+
+
+def _study_and_output(arguments: Namespace) -> tuple[Study, Path]:
+    """A result stands for the study that it holds, and is its own output."""
+    path = validate.path(arguments.study, "a study")
+    if path.suffix in ENDINGS:
+        with read_result(path) as ds, at(path):
+            study = study_of(ds)
+    else:
+        study = read_study(arguments.study)
+        path = Path(f"{study.name}.nc")
+    output = validate.path(arguments.output, "the output") if arguments.output else path
+    return study.with_samples(arguments.samples), output
 
 
 def _explain_infeasible(study: Study, ds: xr.Dataset) -> None:

@@ -11,18 +11,17 @@ from sweep.jobs.sensitivity import sensitivity, tornado
 from sweep.reports.formats import text_table
 from sweep.reports.importance import importance
 from sweep.reports.names import FOOTNOTE, RECONSTRUCTED, marked
-from sweep.runner.progress import Progress
 
 
 def command(arguments: Namespace) -> int:
     top = validate.whole(arguments.top, "--top", 1, 10**9)
     levels = {"alpha": arguments.alpha} if arguments.alpha else {}
     shared = {"method": arguments.method, "workers": arguments.workers, **levels}
-    with Progress(shown=True).compiling_notice():
-        if arguments.tornado:
-            found = tornado(arguments.study, **shared)
-        else:
-            found = sensitivity(arguments.study, samples=arguments.samples, **shared)
+    shared |= {"scheduler": arguments.scheduler, "progress": True}
+    if arguments.tornado:
+        found = tornado(arguments.study, **shared)
+    else:
+        found = sensitivity(arguments.study, samples=arguments.samples, **shared)
 
     parts = []
     for level, output in np.ndindex(found.sizes["alpha"], found.sizes["output"]):

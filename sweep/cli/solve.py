@@ -10,8 +10,8 @@ from sweep.jobs.conflict import explain_infeasible
 from sweep.jobs.single import Answer, solve
 from sweep.jobs.stored import sample_study
 from sweep.readers.study_file import read_study
+from sweep.reports.formats import strict_json, text_table
 from sweep.runner.progress import Progress
-from sweep.store.formats import strict_json, text_table
 
 _MEANINGS = {
     "infeasible": "no plan satisfies the constraints",

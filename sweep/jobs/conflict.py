@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sweep.engine.solver import Solver
-from sweep.jobs.plan import Plan
-from sweep.methods.extremes import rank
+from sweep.jobs.prepared import Prepared
 from sweep.methods.region import Region
 from sweep.model.problem import RANKINGS, Problem
 from sweep.model.study import Study
@@ -59,6 +57,5 @@ def conflicting_rows(problem: Problem, alpha: float) -> list[str]:
 
 
 def _region(problem: Problem, alpha: float) -> tuple[Region, list[str]]:
-    plan = Plan(Study(problem, alpha=[alpha]))
-    cuts = plan.cutter.cut(plan.samples.draws(0, 1), np.arange(1))
-    return rank(plan.cutter.pattern, cuts, Solver())[0], plan.cutter.row_owners
+    prepared = Prepared(Study(problem, alpha=[alpha]))
+    return prepared.region_first(), prepared.cutter.row_owners

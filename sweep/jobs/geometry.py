@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from sweep.arrays import Floats
-from sweep.jobs.plan import Plan
+from sweep.jobs.prepared import Prepared
 from sweep.methods.exact import exact
-from sweep.methods.extremes import Survey
 from sweep.model.problem import Problem
 from sweep.model.study import Study
 from sweep.status import OPTIMAL
@@ -16,14 +15,9 @@ from sweep.tolerances import FEASIBLE
 _FRONTIER_POINTS = 401
 
 
-def _survey(problem: Problem, alpha: float) -> tuple[Plan, Survey]:
-    plan = Plan(Study(problem, alpha=[alpha]))
-    return plan, plan.survey_first()
-
-
 def half_planes(problem: Problem, alpha: float) -> Floats:
     """For two variables: rows (a, b, c) such that S is where all a·x1 + b·x2 + c ≤ 0."""
-    region = _survey(problem, alpha)[1].cells.region
+    region = Prepared(Study(problem, alpha=[alpha])).region_first()
     pattern = region.pattern
     rows = np.zeros((pattern.height, 3))
     rows[pattern.rows, pattern.columns] = region.entries[:, 0]
@@ -56,7 +50,8 @@ def frontier(problem: Problem, alpha: float) -> Floats:
 
     Each is the point of least ε from an ideal that has been moved along one axis.
     """
-    plan, found = _survey(problem, alpha)
+    prepared = Prepared(Study(problem, alpha=[alpha]))
+    found = prepared.survey_first()
     if found.status[0] != OPTIMAL:
         return np.empty((2, 0))
     with np.errstate(all="ignore"):
@@ -65,4 +60,4 @@ def frontier(problem: Problem, alpha: float) -> Floats:
         moves = np.linspace(first, last, _FRONTIER_POINTS)
         cells = found.cells.take(np.zeros(len(moves), np.int64))
         status, z, _ = exact(replace(cells, best=cells.best + np.maximum([moves, -moves], 0)))
-        return plan.as_written(cells.values(z))[:, status == OPTIMAL]
+        return prepared.as_written(cells.values(z))[:, status == OPTIMAL]

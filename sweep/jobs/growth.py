@@ -9,7 +9,7 @@ from sweep.readers.study_text import study_keys
 
 
 def covering(study: Study, stored: Study) -> Study:
-    """The study with all samples, levels and methods of both, so that no finished cell is lost."""
+    """The study with all samples, levels, methods and quotes of both, so that nothing is lost."""
     if differences := _differences(_identity(study, stored), _identity(stored, stored)):
         raise SweepError(f"it belongs to another study: {'; '.join(differences[:4])}")
     if study.sampler == "lhs" and study.samples != stored.samples:
@@ -29,12 +29,16 @@ def covering(study: Study, stored: Study) -> Study:
         methods = stored.methods
     else:
         methods = [*(name for name in stored.methods if name not in study.methods), *study.methods]
+    quoted = {(quote.label, quote.alpha): quote for quote in [*stored.quoted, *study.quoted]}
+    if len(quoted) > len({(quote.label, quote.alpha) for quote in study.quoted}):
+        study = replace(study, quoted=list(quoted.values()))
     return replace(study, alpha=alpha, methods=methods, samples=max(study.samples, stored.samples))
 
 
 def _identity(study: Study, stored: Study) -> dict[str, Any]:
     """What decides a cell's numbers. A function is compared at the levels that were stored."""
-    keys = study_keys(replace(study, alpha=stored.alpha, quoted=()))
+    levels = {*stored.alpha, *(quote.alpha for quote in stored.quoted)}
+    keys = study_keys(replace(study, alpha=sorted(levels), quoted=()))
     identity = {key: keys["sweep"][key] for key in ("seed", "sampler", "efficiency", "keep_x")}
     for table in ("problem", "family"):
         identity |= {f"the {table}'s {key}": value for key, value in keys.get(table, {}).items()}

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import joblib
 import numpy as np
 import xarray as xr
 
@@ -14,9 +13,13 @@ from sweep import validate
 from sweep.arrays import Floats, Statuses
 from sweep.capacity import check_memory
 from sweep.errors import SweepError
-from sweep.jobs.plan import Plan
+from sweep.jobs.run import Sweep, choose_methods
+from sweep.model.cuts import Draws
 from sweep.model.perturbation import Perturbed
+from sweep.model.samples import Samples
+from sweep.model.study import Study
 from sweep.readers.study_file import StudyLike, read_study
+from sweep.runner.runner import execute
 from sweep.status import OPTIMAL, Status
 from sweep.tolerances import SAME_EPSILON
 
@@ -30,17 +33,20 @@ def sensitivity(
     *,
     samples: int = 1024,
     workers: int | None = None,
+    scheduler: Any = None,
+    progress: bool = False,
 ) -> xr.Dataset:
     """Sobol indices of the study's perturbed coefficients, for a method's ε and for each best.
 
     `first` and `total` run over (output, alpha, coefficient), with the half-widths of their 95%
     intervals in `first_error` and `total_error`. Where they would mean nothing they are NaN, and
-    `note` says why. Each level takes `samples` × (coefficients + 2) cells.
+    `note` says why. Each level takes `samples` × (coefficients + 2) cells. `workers`,
+    `scheduler` and `progress` are as for `run`.
     """
     from SALib.analyze.sobol import analyze  # slow to import
     from SALib.sample.sobol import sample
 
-    model = _Model(study, alpha, method, workers)
+    model = _Model(study, alpha, method, workers=workers, scheduler=scheduler, progress=progress)
     count, size = validate.whole(samples, "samples", 16, 2**24), len(model.names)
     if count & (count - 1):
         raise SweepError(f"samples must be a power of 2, such as {1 << count.bit_length()}")
@@ -50,7 +56,7 @@ def sensitivity(
         "Perturb fewer coefficients, take fewer samples, or use the tornado",
     )
     cube = {"num_vars": size, "names": model.names, "bounds": [[0.0, 1.0]] * size}
-    seed = model.plan.study.seed % 2**31 + 1  # SALib takes 0 for no seed
+    seed = model.study.seed % 2**31 + 1  # SALib takes 0 for no seed
     values, status = model.evaluate(sample(cube, count, calc_second_order=False, seed=seed).T)
 
     keys = {"first": "S1", "first_error": "S1_conf", "total": "ST", "total_error": "ST_conf"}
@@ -71,13 +77,15 @@ def tornado(
     method: str | None = None,
     *,
     workers: int | None = None,
+    scheduler: Any = None,
+    progress: bool = False,
 ) -> xr.Dataset:
     """The outputs with one coefficient at a time `low` and `high`, and with none moved: `base`.
 
     A uniform factor goes to the ends of its range, and the others to their 2.5% and 97.5% points.
     A move that leaves no optimum gives NaN, and `note` says so.
     """
-    model = _Model(study, alpha, method, workers)
+    model = _Model(study, alpha, method, workers=workers, scheduler=scheduler, progress=progress)
     size = len(model.names)
     check_memory(3 * 8 * 2 * size**2, f"a tornado of {size:,} coefficients", "Perturb fewer")
     tail = np.where(model.source.bounded, 0.0, _TAIL)
@@ -103,22 +111,35 @@ def _objection(values: Floats, output: int, status: Statuses) -> str:
     return ""
 
 
+class _AtPoints(Sweep):
+    """A sweep whose samples are given points (dimension, sample) of the unit cube."""
+
+    name = "sensitivity"
+    smaller = "take fewer samples"
+
+    def __init__(self, study: Study, points: Floats) -> None:
+        super().__init__(replace(study, samples=points.shape[1], sampler="plain"))
+        self.points = points
+
+    def draws(self, samples: range) -> Draws:
+        return self.prepared.samples.source.draws(self.points[:, samples.start : samples.stop])
+
+    def frame(self) -> xr.Dataset:
+        return xr.Dataset()
+
+
 class _Model:
     """A study as a function from the unit cube to its outputs."""
 
     def __init__(
-        self,
-        study: StudyLike,
-        alpha: float | Sequence[float],
-        method: str | None,
-        workers: int | None,
+        self, study: StudyLike, alpha: float | Sequence[float], method: str | None, **options: Any
     ) -> None:
-        study = read_study(study)
-        self.method, self._threads = method or study.methods[0], validate.workers(workers)
-        self.alpha = validate.listed(alpha, "alpha")
-        slim: dict[str, Any] = {"samples": 1, "keep_x": False, "efficiency": False}
-        self.plan = Plan(replace(study, alpha=self.alpha, methods=[self.method], **slim))
-        source = self.plan.samples.source
+        study, self._options = read_study(study), options
+        self.method, self.alpha = method or study.methods[0], validate.listed(alpha, "alpha")
+        slim: dict[str, Any] = {"samples": 1, "keep_x": False, "efficiency": False, "quoted": ()}
+        self.study = replace(study, alpha=self.alpha, methods=[self.method], **slim)
+        choose_methods(self.study)
+        source = Samples(self.study).source
         if not (isinstance(source, Perturbed) and source.dimensions):
             raise SweepError(
                 f"{study.name}: no coefficient is perturbed; give it a [perturb] table"
@@ -128,26 +149,17 @@ class _Model:
         for name in (source.problem.coefficient_names[number] for number in source.numbers):
             seen[name] += 1
             self.names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-        self.outputs = ["epsilon", *(f"best.{name}" for name in self.plan.layout.criteria)]
+        self.outputs = ["epsilon", *(f"best.{c.name}" for c in study.outline.criteria)]
 
     def evaluate(self, points: Floats) -> tuple[Floats, Statuses]:
         """Values (output, level, sample) and statuses (level, sample) at these points."""
-        step = max(self.plan.most_cells // len(self.alpha), 1)
-
-        def solve(start: int) -> tuple[Floats, Statuses]:
-            arrays = self.plan.solve(self.source.draws(points[:, start : start + step])).arrays
-            return np.concatenate([arrays["epsilon"][0].T[None], arrays["best"].T]), arrays[
-                "status"
-            ][0].T
-
-        parallel = joblib.Parallel(self._threads, backend="threading")
-        parts = parallel(map(joblib.delayed(solve), range(0, points.shape[1], step)))
-        values, status = (np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True))
-        return values, status
+        ds = execute(_AtPoints(self.study, points), **self._options).dataset
+        values = np.concatenate([ds["epsilon"].values[0].T[None], ds["best"].values.T])
+        return values, ds["status"].values[0].T
 
     def dataset(self, by_coefficient: dict[str, Floats], **by_output: np.ndarray) -> xr.Dataset:
         dims = ("output", "alpha", "coefficient")
         arrays = {name: (dims[: a.ndim], a) for name, a in (by_coefficient | by_output).items()}
-        labels = (self.outputs, list(self.plan.study.alpha), self.names)
-        attrs = {"title": self.plan.study.name, "method": self.method}
+        labels = (self.outputs, list(self.study.alpha), self.names)
+        attrs = {"title": self.study.name, "method": self.method}
         return xr.Dataset(arrays, dict(zip(dims, labels, strict=True)), attrs)

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sweep.jobs.plan import Plan
+from sweep.jobs.answers import Ranked
+from sweep.jobs.run import Sweep
 from sweep.methods.efficiency import dominate
 from sweep.model.problem import Problem
 from sweep.model.study import Study
 from sweep.readers.study_file import StudyLike, read_study
 from sweep.status import OPTIMAL, Status
-from sweep.store.layout import Ranked
 
 
 @dataclass(frozen=True)
@@ -41,22 +41,24 @@ def solve(
 ) -> Answer:
     """Solve the problem as written at one level, and check that the point is efficient."""
     study = Study(study) if isinstance(study, Problem) else read_study(study)
-    plan = Plan(replace(study, alpha=[alpha], methods=[method], keep_x=True), backend)
-    draws, names = plan.samples.draws(0, 1), plan.problem.variables
-    cell = {name: array.ravel().tolist() for name, array in plan.solve(draws).arrays.items()}
-    ranking = Ranked(cell["ranking"][0]).name.lower() if "ranking" in cell else plan.problem.ranking
-    answer = Answer(Status(cell["status"][0]).label, list(plan.layout.criteria), ranking)
+    job = Sweep(replace(study, alpha=[alpha], methods=[method], keep_x=True), backend)
+    problem, names = study.outline, study.outline.variables
+    cell = {
+        name: array.ravel().tolist() for name, array in job.solve_samples(range(1)).arrays.items()
+    }
+    ranking = Ranked(cell["ranking"][0]).name.lower() if "ranking" in cell else problem.ranking
+    answer = Answer(Status(cell["status"][0]).label, [c.name for c in problem.criteria], ranking)
     if not np.isnan(cell["best"]).any():
         answer = replace(answer, best=cell["best"], worst=cell["worst"])
     if cell["status"][0] != OPTIMAL:
         return answer
 
-    cells = plan.survey_first().cells
+    cells = job.prepared.survey_first(backend).cells
     with np.errstate(all="ignore"):
         (efficient,), z = dominate(cells, np.array([*cell["x"], 1.0])[:, None])
     better = Point(
         dict(zip(names, (z[:-1, 0] / z[-1, 0]).tolist(), strict=True)),
-        plan.as_written(cells.values(z))[:, 0].tolist(),
+        job.prepared.as_written(cells.values(z))[:, 0].tolist(),
     )
     return replace(
         answer,

@@ -1,103 +1,204 @@
-"""Chunks on a Dask cluster. Only the driver touches the output, so no disk need be shared."""
+"""Chunks on a Dask cluster.
 
-import functools
-from collections.abc import Callable, Iterable, Iterator
+The job is sent once, and a task is many chunks long. A worker that shares the output's disk writes
+its own chunks and returns a receipt. Any other hands its arrays to the driver.
+"""
+
+import itertools
+import math
+import queue
+import time
+import uuid
+from collections import deque
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
-from itertools import islice
+from contextlib import contextmanager, suppress
 from typing import Any
 
-import joblib
+import cloudpickle
 
-import sweep
-from sweep.arrays import Flags
 from sweep.errors import SweepError, import_extra, shorten
-from sweep.jobs.plan import Plan, Solved
-from sweep.methods.table import Method
-from sweep.readers.study_file import parse_study
-from sweep.readers.study_text import study_text
+from sweep.runner.job import Job
+from sweep.runner.local import solve_wanted
+from sweep.runner.progress import Tally
+from sweep.store.sinks import Sink
 
 _CONNECT_SECONDS = 3
-_WORKER_SECONDS = 30
-_WAVE = 16  # chunks for each thread: joblib sets no limit to the results that wait for the driver
+_WORKER_SECONDS = 30  # for which a scheduler that was given by its address may have no worker
+
+# The driver and the scheduler spend some milliseconds on a task, however long it is. A long task
+# loses more with its worker, and keeps the other cores waiting at the end.
+_TASK_SECONDS, _LEAST_TASK_SECONDS = 8.0, 1.0
+_GROWTH = 64  # a task is at most so many times as long as the one that was timed
 
 
 @contextmanager
-def connect(address: str, say: Callable[[str], None]) -> Iterator[Any]:
+def connect(scheduler: Any) -> Iterator[Any]:
+    """A client for an address or a cluster. One that the user made is left open."""
     distributed = import_extra("distributed", "dask")
+    if getattr(scheduler, "asynchronous", False):
+        raise SweepError("scheduler must not be asynchronous")
+    if isinstance(scheduler, distributed.Client):
+        if scheduler.status != "running":
+            raise SweepError(f"the Dask client is {scheduler.status}")
+        yield scheduler
+        return
+    if not (isinstance(scheduler, str) or hasattr(scheduler, "scheduler_address")) or not scheduler:
+        raise SweepError(
+            "scheduler must be an address, a distributed.Client or a Dask cluster, not "
+            + shorten(repr(scheduler))
+        )
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+        patience = {"timeout": _CONNECT_SECONDS} if isinstance(scheduler, str) else {}
+        client = distributed.Client(scheduler, set_as_default=False, **patience)
+    except (OSError, ValueError, RuntimeError) as error:
         cause = shorten(error.__cause__ or error, 100)
         raise SweepError(
-            f"cannot reach a Dask scheduler at {address} ({cause}). "
+            f"cannot reach a Dask scheduler at {shorten(scheduler)} ({cause}). "
             "Start one with `dask scheduler`, and give the address that it prints"
         ) from None
     try:
-        if not client.nthreads():
-            say("waiting for a worker")
-            try:
-                client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-            except TimeoutError:
-                raise SweepError(
-                    f"no worker came; start one with `dask worker {address}`"
-                ) from None
         yield client
     finally:
-        client.close(timeout=1)
+        with suppress(OSError):
+            client.close(timeout=1)
 
 
-def solve_remotely(
-    client: Any, plan: Plan, jobs: Iterable[tuple[int, Flags | None]]
-) -> Iterator[tuple[int, Solved]]:
-    # A partial hides its arguments from joblib, which would scatter them and so lose them with
-    # the worker that holds them.
-    solve = functools.partial(
-        _solve, sweep.__version__, study_text(plan.study), plan.backend, plan.methods
-    )
-    lost = import_extra("distributed", "dask").KilledWorker
-    jobs = iter(jobs)
+def on_cluster(client: Any, job: Job, sink: Sink, tally: Tally, patient: bool) -> None:
+    """A `patient` run waits for workers without end, as a queue or an autoscaler needs."""
+    from sweep.runner.worker import Resident  # it imports distributed, which is an extra
+
+    run = f"alphasweep-{uuid.uuid4().hex}"
     try:
-        while wave := list(islice(jobs, _WAVE * max(sum(client.nthreads().values()), 1))):
-            with joblib.parallel_config(backend=_backend(client)):
-                parallel = joblib.Parallel(
-                    -1, return_as="generator_unordered", batch_size=1, pre_dispatch="all"
+        resident = Resident(cloudpickle.dumps((job, sink.writer)))
+    except (TypeError, cloudpickle.pickle.PicklingError) as error:
+        raise SweepError(f"the job cannot be sent to a cluster: {shorten(error, 200)}") from None
+    driver = _Driver(client, run, job, sink, tally, patient)
+    try:
+        with _failures():
+            try:
+                client.register_plugin(resident, name=run)
+            except ImportError as error:
+                raise SweepError(
+                    f"the scheduler and every worker need this release of alphasweep: {error}"
+                ) from None
+        driver.drive()
+    finally:
+        if client.status == "running":
+            with suppress(Exception):  # the cluster may be gone, and the first error says more
+                client.cancel(list(driver.pending))
+                client.unregister_worker_plugin(run)
+
+
+class _Driver:
+    """Keeps two tasks in flight for each thread, and sleeps until one ends."""
+
+    def __init__(
+        self, client: Any, run: str, job: Job, sink: Sink, tally: Tally, patient: bool
+    ) -> None:
+        self._client, self._run, self._patient = client, run, patient
+        self._job, self._sink, self._tally = job, sink, tally
+        self._left = deque(sink.open_chunks)
+        self.pending: dict[Any, list[int]] = {}  # the chunks of each task
+        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._numbers = itertools.count()
+        self._threads, self._counted = 0, -math.inf
+        self._pace, self._longest = math.inf, 1  # seconds for a chunk; chunks in a task
+
+    def drive(self) -> None:
+        if not self._count_threads():
+            self._tally.say("waiting for a worker")
+        while self._left or self.pending:
+            if time.monotonic() - self._counted > _TASK_SECONDS:  # clusters grow and shrink
+                self._count_threads()
+            # Until a chunk has been timed, a task is one chunk: so none is queued behind another.
+            depth = 1 if self._pace == math.inf else 2
+            while self._left and len(self.pending) < depth * max(self._threads, 1):
+                self._submit(self._length())
+            if self.pending:
+                self._collect(self._next_ended())
+
+    def _count_threads(self) -> int:
+        with _failures():
+            self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        return self._threads
+
+    def _length(self) -> int:
+        """Towards the end tasks shrink, so that all threads finish together."""
+        share = len(self._left) / max(self._threads, 1)
+        least = min(_LEAST_TASK_SECONDS / self._pace, share)
+        length = min(max(share / 2, least), _TASK_SECONDS / self._pace, self._longest)
+        return max(math.ceil(length), 1)
+
+    def _submit(self, length: int) -> None:
+        from sweep.runner.worker import Task
+
+        chunks, wanted = [], {}
+        for _ in range(min(length, len(self._left))):
+            chunk = self._left.popleft()
+            cells = self._sink.wanted(chunk)
+            if cells is not None and not cells.any():
+                self._sink.write(chunk, solve_wanted(self._job, chunk, cells).arrays)
+                self._tally.add([chunk], 0, 0)
+                continue
+            chunks.append(chunk)
+            if cells is not None:
+                wanted[chunk] = cells
+        if chunks:
+            key = f"{self._run}-{next(self._numbers)}"
+            with _failures():
+                future = self._client.submit(Task(self._run, chunks, wanted), key=key)
+            self.pending[future] = chunks
+            future.add_done_callback(self._ended.put)
+
+    def _next_ended(self) -> Any:
+        """Dask waits for ever for a worker, so a long silence is looked into."""
+        deserted = not self._threads
+        while True:
+            with suppress(queue.Empty):
+                return self._ended.get(timeout=_WORKER_SECONDS)
+            if self._count_threads():
+                deserted = False
+            elif deserted and not self._patient:
+                raise SweepError(
+                    "the cluster has no worker; start one with "
+                    f"`dask worker {self._client.scheduler.address}`. {_KEPT}"
                 )
-                yield from parallel(
-                    joblib.delayed(functools.partial(solve, *job))() for job in wave
-                )
-    except (OSError, CancelledError, lost) as error:
-        raise SweepError(f"the cluster failed: {shorten(error, 200)}") from None
+            elif not deserted:
+                deserted = True
+                self._tally.say("waiting for a worker")
+
+    def _collect(self, future: Any) -> None:
+        with _failures():
+            receipt = future.result()
+        chunks = self.pending.pop(future)
+        future.release()
+        for chunk, arrays in receipt.arrays.items():
+            self._sink.write(chunk, arrays)
+        self._tally.add(chunks[: receipt.done], receipt.lps, receipt.by_highs)
+        self._left.extendleft(reversed(chunks[receipt.done :]))
+        if receipt.done:
+            self._pace = max(receipt.seconds / receipt.done, 1e-6)
+            cut_short = receipt.done < len(chunks)
+            self._longest = (
+                receipt.done if cut_short else max(self._longest, _GROWTH * receipt.done)
+            )
 
 
-def _backend(client: Any) -> Any:
-    from joblib._dask import DaskDistributedBackend
-
-    class Remote(DaskDistributedBackend):
-        def effective_n_jobs(self, n_jobs: int) -> int:
-            """Given a cluster of one thread, joblib would do the work in the driver."""
-            return max(super().effective_n_jobs(n_jobs), 2)
-
-    return Remote(client=client)
+_KEPT = (
+    "With an output, finished chunks are kept: run the same command, without --overwrite, to resume"
+)
 
 
-_plans: dict[tuple[str, str], Plan] = {}
-
-
-def _solve(
-    version: str,
-    text: str,
-    backend: str,
-    methods: dict[str, Method],
-    chunk: int,
-    wanted: Flags | None,
-) -> tuple[int, Solved]:
-    """On a worker. Compiled problems pickle badly, so it builds and keeps its own plan."""
-    if version != sweep.__version__:
-        raise SweepError(f"a worker has alphasweep {sweep.__version__}, and the driver {version}")
-    plan = _plans.get((text, backend))
-    if plan is None:
-        _plans.clear()
-        plan = _plans[text, backend] = Plan(parse_study(text), backend, methods)
-    plan.methods = methods
-    return chunk, plan.solve_chunk(chunk, wanted)
+@contextmanager
+def _failures() -> Iterator[None]:
+    distributed = import_extra("distributed", "dask")
+    try:
+        yield
+    except distributed.KilledWorker:
+        raise SweepError(
+            "the cluster failed: Dask gave up on a task, since each worker that ran it died. "
+            f"The workers' logs say why; lack of memory is the usual cause. {_KEPT}"
+        ) from None
+    except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
+        raise SweepError(f"the cluster failed: {shorten(error, 200)}. {_KEPT}") from None

@@ -1,61 +1,68 @@
 """Opening results."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import shlex
+import warnings
 from pathlib import Path
 
 import xarray as xr
 
-from sweep.errors import SweepError, at, shorten
-from sweep.store.netcdf import NetcdfStore, PartsStore
-from sweep.store.store import Store
+from sweep import validate
+from sweep.errors import SweepError, SweepWarning
+from sweep.store.header import job_of, revision_of
+from sweep.store.netcdf import NetcdfStore
+from sweep.store.parts import PartsStore, open_parts
+from sweep.store.store import Store, reading
+from sweep.store.work import WorkFolder
 from sweep.store.zarr_store import ZarrStore
+from sweep.version import SOLVER_REVISION
 
-STAGE_PREFIX = "stage-"
-REPLACED = "replaced"
-
-
-def work_folder(path: Path) -> Path:
-    """Where a result is built until it can take the place of `path`."""
-    return path.with_name(path.name + ".partial")
+PathLike = str | os.PathLike[str]
+ENDINGS = (".nc", ".zarr")
 
 
-def stages(path: Path) -> list[Path]:
-    """The unfinished builds of a result, oldest first."""
-    return sorted(
-        work_folder(path).glob(STAGE_PREFIX + "*"), key=lambda stage: stage.stat().st_mtime
-    )
+def load(path: PathLike) -> xr.Dataset:
+    """Open a result, netCDF or Zarr, finished or not. A large one is read only as it is used."""
+    path = validate.path(path, "a result")
+    ds = read_result(path)
+    warn_if_outdated(path, ds)
+    return ds
 
 
-@contextmanager
-def reading(path: Path) -> Iterator[None]:
-    with at(path):
-        try:
-            yield
-        except SweepError:
-            raise
-        except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
-            cause = shorten(getattr(error, "strerror", None) or error, 100)
-            raise SweepError(f"it is not an alphasweep result, or is damaged ({cause})") from None
+def read_result(path: Path) -> xr.Dataset:
+    with reading(path):
+        work = WorkFolder(path)
+        found = next(filter(Path.exists, [path, work.replaced, *reversed(work.stages())]), None)
+        if found is None:
+            raise SweepError("no such result")
+    store = open_store(found)
+    with reading(path):
+        return store.dataset()
 
 
 def open_store(path: Path) -> Store:
     with reading(path):
         if path.is_file():
             return NetcdfStore(path)
-        for kind in (ZarrStore, PartsStore):
-            if (path / kind.HEADER).is_file():
-                return kind(path)
+        if (path / ZarrStore.HEADER).is_file():
+            return ZarrStore(path)
+        if (path / PartsStore.HEADER).is_file():
+            return open_parts(path)
         raise SweepError("it is not an alphasweep result")
 
 
-def load(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Open a result, netCDF or Zarr, finished or not. A large one is read only as it is used."""
-    path = Path(path)
-    for found in [path, work_folder(path) / REPLACED, *reversed(stages(path))]:
-        if found.exists():
-            store = open_store(found)
-            with reading(path):
-                return store.dataset()
-    raise SweepError(f"{path}: no such result")
+def warn_if_outdated(path: Path, ds: xr.Dataset) -> None:
+    with reading(path):
+        revision = revision_of(ds)
+    if revision >= SOLVER_REVISION:
+        return
+    if job_of(ds) == "run":
+        again = f"run: sweep run {shlex.quote(str(path))} --overwrite"
+    else:
+        again = f"call sweep.{job_of(ds)} with overwrite=True"
+    warnings.warn(
+        f"{path} holds cells from an older solver (revision {revision}, now {SOLVER_REVISION}), "
+        f"and some may be wrong. To solve it again, {again}",
+        SweepWarning,
+        stacklevel=3,
+    )

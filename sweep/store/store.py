@@ -1,57 +1,128 @@
 """What every form of a result on disk can do."""
 
 import os
+import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from sweep.store.layout import Arrays, Header, Layout
+from sweep.errors import SweepError, at, shorten
+from sweep.store.header import Header, check_result
+from sweep.store.layout import Arrays, Layout
+
+_DAMAGE = (OSError, ValueError, KeyError, TypeError, RuntimeError)  # how the libraries report it
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    with at(path):
+        try:
+            yield
+        except SweepError:
+            raise
+        except _DAMAGE as error:
+            cause = shorten(getattr(error, "strerror", None) or error, 100)
+            raise SweepError(f"it is not an alphasweep result, or is damaged ({cause})") from None
 
 
 class Store(ABC):
-    def __init__(self, path: Path, header: Header) -> None:
-        self.path, self.header, self.layout = path, header, header.layout
+    """A result on disk, to read. Its chunks may be read from several threads."""
 
-    @abstractmethod
+    def __init__(self, path: Path, ds: xr.Dataset) -> None:
+        self.path, self._ds = path, ds
+        self._verdicts: dict[int, bool] = {}
+        try:
+            check_result(ds)
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def attrs(self) -> dict[Any, Any]:
+        return self._ds.attrs
+
+    @cached_property
+    def header(self) -> Header:
+        """Not read until it is needed: a dataset that was reshaped still opens."""
+        return Header.found_in(self._ds)
+
+    @property
+    def layout(self) -> Layout:
+        return self.header.layout
+
     def has(self, chunk: int) -> bool:
-        """Whether the chunk was written whole."""
+        """Whether the chunk was whole and unharmed when this was first asked."""
+        if chunk not in self._verdicts:
+            try:
+                self._verdicts[chunk] = self._check(chunk)
+            except (FileNotFoundError, ValueError, KeyError, RuntimeError):
+                self._verdicts[chunk] = False
+        return self._verdicts[chunk]
 
     @abstractmethod
-    def read(self, chunk: int) -> Arrays: ...
+    def _check(self, chunk: int) -> bool: ...
 
     @abstractmethod
-    def dataset(self) -> xr.Dataset: ...
+    def read(self, chunk: int, names: Collection[str]) -> Arrays: ...
 
-    def close(self) -> None:  # noqa: B027  # most forms keep nothing open
-        pass
+    def finished(self, chunk: int) -> bool:
+        """A copy of an unfinished result has whole chunks of cells that were never run."""
+        return self.has(chunk) and bool(self.read(chunk, ["status"])["status"].all())
 
+    @cached_property
     def open_chunks(self) -> list[int]:
-        return [chunk for chunk in range(self.layout.chunks) if not self.has(chunk)]
+        return [chunk for chunk in range(self.layout.chunks) if not self.finished(chunk)]
 
-    def chunks_within(self, samples: range) -> Iterator[tuple[int, range]]:
-        """The finished chunks that hold any of these samples, each with the samples it holds."""
-        stop = min(samples.stop, self.layout.samples)
-        for chunk in range(samples.start // self.layout.chunk, -(-stop // self.layout.chunk)):
-            own = self.layout.samples_of(chunk)
-            shared = range(max(own.start, samples.start), min(own.stop, stop))
-            if shared and self.has(chunk):
-                yield chunk, shared
+    @property
+    def writer(self) -> "type[Writer] | None":
+        """What adds chunks to this store in place, if anything can."""
+        return None
 
-    def places_in(self, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
-        """Where this store's methods and levels stand in a layout that covers it."""
-        methods = [layout.methods.index(name) for name in self.layout.methods]
-        levels = {level: index for index, level in enumerate(layout.alpha)}
-        return np.array(methods), np.array([levels[level] for level in self.layout.alpha])
+    def dataset(self) -> xr.Dataset:
+        return self._ds
+
+    def close(self) -> None:
+        self._ds.close()
 
 
-class Stage(Store):
-    """A store that can be written, chunk by chunk and from several threads."""
+@dataclass(frozen=True)
+class Writer(ABC):
+    """Adds chunks to a store, from any thread or any process that shares the disk.
+
+    Each file is written in `drafts`, and then renamed into place. That folder has a random name
+    and lasts for one run. So to see it proves that the disk is shared, and once it is gone, no
+    straggler of that run can write again.
+    """
+
+    path: Path
+    layout: Layout
+    drafts: Path
+
+    @classmethod
+    @abstractmethod
+    def create(cls, path: Path, header: Header) -> None:
+        """Make a store with no chunks."""
 
     @abstractmethod
-    def write(self, chunk: int, arrays: Arrays) -> None: ...
+    def _files(self, chunk: int, arrays: Arrays) -> Iterator[tuple[str, Sequence[object]]]:
+        """Each file's path within the store, and the buffers that make it up."""
+
+    def write(self, chunk: int, arrays: Arrays) -> None:
+        # Plain strings and os calls: this is the Python that threads wait for, in every chunk.
+        moves: list[tuple[str, str]] = []
+        attempt = f"{self.drafts}{os.sep}{uuid.uuid4().hex}"
+        for name, buffers in self._files(chunk, self.layout.shaped(chunk, arrays)):
+            moves.append((f"{attempt}.{len(moves)}", f"{self.path}{os.sep}{name}"))
+            with open(moves[-1][0], "wb") as file:  # noqa: PTH123
+                file.writelines(buffers)  # type: ignore[arg-type]
+        for draft, place in moves:
+            os.replace(draft, place)  # noqa: PTH105
 
 
 def flush(path: Path) -> None:

@@ -106,10 +106,10 @@ def test_the_order_of_levels_changes_no_answer(seed):
 
 @pytest.mark.parametrize("family", [("dense", (200, 100)), ("transportation", (6, 8))])
 def test_the_kernel_alone_solves_larger_problems_as_highs_does(family):
-    from sweep.jobs.plan import Plan
+    from sweep.jobs.run import Sweep
 
     study = sweep.Study(sweep.Family(*family), alpha=[0, 0.3], samples=3)
-    ours, theirs = (Plan(study, backend).solve_chunk(0) for backend in ("native", "highs"))
+    ours, theirs = (Sweep(study, backend).solve(0) for backend in ("native", "highs"))
     assert ours.by_highs == 0
     assert (ours.arrays["status"] == 1).all()
     np.testing.assert_allclose(ours.arrays["epsilon"], theirs.arrays["epsilon"], atol=1e-9)

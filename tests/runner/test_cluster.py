@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import sweep
-from sweep.jobs.plan import Plan
+from sweep.jobs.run import Sweep
 from tests.store.test_interruptions import finished_chunks, wait_until
 
 
@@ -64,7 +64,7 @@ def kill_in_mid_run(process, output):
 def test_a_cluster_that_loses_a_worker_gives_the_local_arrays(cluster, monkeypatch):
     address, processes = cluster
     local = sweep.run("example3", samples=30_000)
-    monkeypatch.delattr(Plan, "solve_chunk")  # so the driver cannot do the work itself
+    monkeypatch.delattr(Sweep, "solve_samples")  # so the driver cannot do the work itself
     seen = kill_in_mid_run(processes[1], "far.zarr")
     far = sweep.run("example3", samples=30_000, scheduler=address, output="far.zarr")
     assert seen[0] < finished_chunks("far.zarr")

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import sweep
-from sweep.jobs import plan
+from sweep.jobs import run
 
 
 def test_any_number_of_workers_gives_identical_arrays():
@@ -33,11 +33,11 @@ def test_the_dataset_keeps_its_contract(example3):
     )
     at = example3.sel(sample=0, alpha=0.6, method_name="borza")
     assert float(at["epsilon"]) == pytest.approx(0.006462, abs=1e-6)
-    assert example3.attrs["format_version"] == 1
+    assert example3.attrs["format_version"] == 2
 
 
 def test_levels_that_outgrow_a_chunk_are_split(monkeypatch, example3):
-    monkeypatch.setattr(plan, "_CHUNK_NUMBERS", 1)
+    monkeypatch.setattr(run, "_CHUNK_NUMBERS", 1)
     xr.testing.assert_allclose(sweep.run("example3", samples=3), example3.isel(sample=slice(3)))
 
 

@@ -19,7 +19,7 @@ both_forms = pytest.mark.parametrize("output", ["out.zarr", "out.nc"])
 def finished_chunks(output):
     patterns = [
         f"{output}/status/c*0",
-        f"{output}.partial/stage-*/*.npz",
+        f"{output}.partial/stage-*/*.part",
         f"{output}.partial/*/status/c*0",
     ]
     return sum(len(list(Path().glob(pattern))) for pattern in patterns)

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import sweep
-from sweep.runner.progress import Progress
+from sweep.jobs.run import Sweep
 from sweep.runner.runner import execute
 from tests.support import ROOT
 
@@ -17,7 +17,7 @@ STUDY = replace(sweep.read_study("example3"), samples=30, alpha=[0, 0.5], method
 
 
 def lps(study, output=None):
-    return execute(study, 2, "native", output and Path(output), False, None, Progress(False)).lps
+    return execute(Sweep(study), workers=2, output=output).lps
 
 
 @both_forms
@@ -135,11 +135,11 @@ def test_a_version_1_result_opens_whole_and_grows(name):
 
 
 def test_a_newer_format_is_refused_clearly():
-    sweep.run(STUDY).assign_attrs(format_version=2).to_netcdf("out.nc")
+    sweep.run(STUDY).assign_attrs(format_version=3).to_netcdf("out.nc")
     sweep.run(STUDY, output="out.zarr")
     root = json.loads(Path("out.zarr/zarr.json").read_text())
-    root["attributes"]["format_version"] = 2
+    root["attributes"]["format_version"] = 3
     Path("out.zarr/zarr.json").write_text(json.dumps(root))
     for output in ("out.nc", "out.zarr"):
-        with pytest.raises(sweep.SweepError, match=r"format_version is 2, newer.*upgrade"):
+        with pytest.raises(sweep.SweepError, match=r"format_version is 3, newer.*upgrade"):
             sweep.load(output)

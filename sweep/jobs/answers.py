@@ -1,0 +1,97 @@
+"""A sweep's variables, and the way to them from some samples, levels and methods."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+
+import numpy as np
+
+from sweep.arrays import Ints
+from sweep.engine.solver import Solver
+from sweep.jobs.prepared import Prepared
+from sweep.methods.efficiency import dominate
+from sweep.methods.table import Method
+from sweep.model.cuts import Draws
+from sweep.model.study import Study
+from sweep.status import OPTIMAL, Status
+from sweep.store.layout import Arrays, Field, Layout
+
+
+class Ranked(IntEnum):
+    """The rule that the ranking `auto` used."""
+
+    NOT_RUN = 0
+    BOTH = 1
+    UPPER = 2
+
+
+_CELL = ("sample", "alpha")
+_ANSWER = ("method_name", *_CELL)
+FIELDS = {
+    "epsilon": Field(_ANSWER, "<f8", "largest shortfall from the best of a criterion"),
+    "value": Field((*_ANSWER, "criterion"), "<f8", "criterion at the method's point"),
+    "x": Field((*_ANSWER, "variable_name"), "<f8", "the method's point"),
+    "best": Field((*_CELL, "criterion"), "<f8", "best value of the criterion on the region"),
+    "worst": Field((*_CELL, "criterion"), "<f8", "worst value of the criterion on the region"),
+    "beta": Field(_CELL, "<f8", "optimum of Borza and Rambely's LP (12)"),
+    "efficient": Field(_ANSWER, "<f4", "1 if no point dominates the method's, else 0"),
+    "ranking": Field(_CELL, "i1", "ranking rule used", Ranked),
+    "status": Field(_ANSWER, "i1", "what became of the cell", Status),
+}
+
+
+def fields_of(study: Study) -> dict[str, Field]:
+    optional = {
+        "x": study.keep_x,
+        "efficient": study.efficiency,
+        "ranking": study.outline.ranking == "auto",
+    }
+    return {name: field for name, field in FIELDS.items() if optional.get(name, True)}
+
+
+def answer(
+    prepared: Prepared,
+    layout: Layout,
+    methods: Sequence[Method],
+    draws: Draws,
+    levels: Ints,
+    solver: Solver,
+) -> Arrays:
+    """The layout's fields, for these methods, samples and levels alone."""
+    found = prepared.survey(draws, levels, solver)
+    sound = found.status == OPTIMAL
+    whole = bool(sound.all())
+    sizes = {"method_name": len(methods), "sample": draws.shift.shape[1], "alpha": len(levels)}
+    arrays = layout.blank(sizes, fill=not whole)
+    place = slice(None) if whole else np.flatnonzero(sound)
+
+    def put(target: np.ndarray, values: np.ndarray) -> None:
+        """From (…, cell) to (sample, level, …)."""
+        columns = target.reshape(len(sound), -1)
+        for index, row in enumerate(values.reshape(columns.shape[1], -1)):
+            columns[place, index] = row
+
+    arrays["status"].reshape(len(methods), -1)[:] = found.status
+    arrays["beta"][:] = np.nan
+    if "ranking" in arrays:
+        arrays["ranking"].reshape(-1)[:] = np.where(found.by_upper, Ranked.UPPER, Ranked.BOTH)
+    if not sound.any():
+        return arrays
+    cells = found.cells if whole else found.cells.take(np.flatnonzero(sound))
+    put(arrays["best"], prepared.as_written(cells.best))
+    put(arrays["worst"], prepared.as_written(cells.worst))
+    with np.errstate(all="ignore"):
+        for index, method in enumerate(methods):
+            status, z, beta = method.solve(cells)
+            missing = status != OPTIMAL
+            z = z / (np.where(missing, np.nan, z[-1]) if missing.any() else z[-1])
+            values = cells.values(z)
+            put(arrays["status"][index], status)
+            put(arrays["epsilon"][index], cells.epsilon(values))
+            put(arrays["value"][index], prepared.as_written(values))
+            if "x" in arrays:
+                put(arrays["x"][index], z[:-1])
+            if "efficient" in arrays:
+                put(arrays["efficient"][index], dominate(cells, z, ~missing)[0])
+            if beta is not None:
+                put(arrays["beta"], np.where(missing, np.nan, beta))
+    return arrays
