@@ -92,11 +92,12 @@ class Compiled:
         size = max(_CHUNK_NUMBERS // (width * height + numbers), _LEAST_LPS)
         return max(min(size, BACKENDS[backend].most_cells, 4 * _CHUNK_NUMBERS // numbers), 1)
 
-    def solve(self, values: Sequence[Floats], backend: str) -> Solution:
-        """One chunk, from the plain parameters' values (number, cell)."""
-        if self.linear:
-            return Solver(backend).solve(self.lp, values)
-        return solve_cones(self.cones, values)
+    def solve(self, values: Sequence[Floats], backend: str) -> tuple[Solution, int]:
+        """One chunk, from the plain parameters' values (number, cell); and how many HiGHS took."""
+        if not self.linear:
+            return solve_cones(self.cones, values), 0
+        solver = Solver(backend)
+        return solver.solve(self.lp, values), solver.by_highs
 
 
 def _is_lp(problem: cp.Problem) -> bool:

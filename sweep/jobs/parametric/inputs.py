@@ -12,9 +12,11 @@ from sweep.jobs.parametric.grid import Grid, refuse
 _MISPLACED = "it is infinite, which only the limit of a linear inequality may be"
 
 
-def inputs(compiled: Compiled, grid: Grid, cells: range, infinite: bool) -> list[Floats]:
+def inputs(
+    compiled: Compiled, grid: Grid, cells: range, infinite: bool, evaluate: Evaluation | None = None
+) -> list[Floats]:
     """For each plain parameter, (number, cell). `infinite` says whether any given value is."""
-    evaluate, tables = Evaluation(grid.parameters, grid.values(cells)), []
+    evaluate, tables = evaluate or Evaluation(grid.parameters, grid.values(cells)), []
     for parameter, expression, finish in compiled.plain.formulas:
         values = finish(evaluate(expression))
         if expression is not parameter:
