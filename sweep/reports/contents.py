@@ -23,6 +23,11 @@ class Options:
     share: float = 0.95
     worst: int = 5
 
+    @property
+    def by_but_alpha(self) -> Sequence[str] | None:
+        """For what spans the levels."""
+        return self.by and [dim for dim in self.by if dim != "alpha"]
+
 
 class Table(NamedTuple):
     heading: str

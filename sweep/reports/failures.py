@@ -35,7 +35,8 @@ def has_optimum(ds: xr.Dataset) -> bool:
 
 
 def failures(ds: xr.Dataset) -> list[Failure]:
-    names, alpha = ds[cell_dims(ds)[0]].values, ds["alpha"].values
+    compared = cell_dims(ds)[0]
+    names, alpha = ds[compared].values, ds["alpha"].values
     counts = np.zeros((len(Status), len(names), len(alpha)), np.int64)
     first: dict[Status, tuple[int, float]] = {}
     for block in blocks(ds, "status"):
@@ -47,7 +48,11 @@ def failures(ds: xr.Dataset) -> list[Failure]:
     listed = []
     for status in sorted(first):
         own, levels = counts[status].any(axis=1), alpha[counts[status].any(axis=0)]
-        who = "All methods" if own.all() else in_words(marked(str(n)) for n in names[own])
+        who = (
+            f"Every {compared.removesuffix('_name')}"
+            if own.all()
+            else in_words(marked(str(n)) for n in names[own])
+        )
         where = f"{who}, at α = {levels[0]:g}."
         if len(levels) > 1:
             where = f"{who}, at {len(levels)} levels from α = {levels.min():g} to {levels.max():g}."

@@ -16,7 +16,7 @@ _ALIKE = 1e-3  # means that agree to the digits shown
 
 def findings(ds: xr.Dataset, tables: Mapping[str, pd.DataFrame], options: Options) -> list[str]:
     methods, pairs, trust = tables["methods"], tables["comparison"], tables["trust"]
-    if dims := grouping(ds, options.by):
+    if grouping(ds, options.by):
         methods, pairs = summarise(ds, by=[]), compare(ds, options.baseline, by=[])
         trust = trusted_alpha(ds, options.tolerance, options.share, by=[])
     sentences = [_coverage(methods)]
@@ -27,7 +27,7 @@ def findings(ds: xr.Dataset, tables: Mapping[str, pd.DataFrame], options: Option
         sentences = [_ranking(solved), _chance(pairs), _dominated(solved), *sentences]
         if ds.sizes["alpha"] > 1:
             sentences.insert(2, _hindsight(trust, options))
-    if dims:
+    if dims := grouping(ds, options.by_but_alpha):
         sentences.append(f"These sentences pool every {in_words(dims)}; the tables part them.")
     return list(filter(None, sentences))
 
@@ -77,7 +77,7 @@ def _chance(pairs: pd.DataFrame) -> str:
     verdicts = {
         "better by more than chance": better,
         "worse by more than chance": worse,
-        "no different beyond chance": differs & ~better & ~worse,
+        "within chance of it": differs & ~better & ~worse,
         "the same in every cell": ~differs,
     }
     clauses = [

@@ -85,8 +85,17 @@ def grouping(ds: xr.Dataset, by: By = None) -> list[str]:
         return [dim for dim in extra_dims(ds) if dim in ds.coords]
     dims = list(dict.fromkeys(validate.texts(by, "by")))
     for dim in dims:
-        check_choice("dimension", dim, [*extra_dims(ds), "alpha"])
+        check_dimension(dim, [*extra_dims(ds), "alpha"])
     return dims
+
+
+def check_dimension(dim: str, known: Sequence[str]) -> None:
+    if not known:
+        raise SweepError(
+            f"{shorten(dim)!r} is not an extra dimension of the result: it has none beyond its "
+            "methods, samples and levels"
+        )
+    check_choice("dimension", dim, known)
 
 
 def groups(ds: xr.Dataset, dims: Sequence[str]) -> Iterator[tuple[Place, xr.Dataset]]:
@@ -163,7 +172,8 @@ def pick_level(ds: xr.Dataset, alpha: float | None) -> float:
     levels = np.sort(np.atleast_1d(ds["alpha"].values))
     if alpha is None:
         return float(levels[(len(levels) - 1) // 2])
-    nearest = float(levels[np.argmin(np.abs(levels - validate.level(alpha)))])
+    alpha = float(alpha)
+    nearest = float(levels[np.argmin(np.abs(levels - alpha))])
     if not np.isclose(nearest, alpha):
         raise SweepError(f"the result has no level α = {alpha:g}; the nearest is {nearest:g}")
     return nearest
@@ -176,7 +186,7 @@ def pick_levels(ds: xr.Dataset, levels: Sequence[float] | None) -> xr.Dataset:
 def pick_place(ds: xr.Dataset, wanted: Mapping[str, str]) -> xr.Dataset:
     """The part at these labels of extra dimensions, as they are typed."""
     for dim, text in wanted.items():
-        check_choice("dimension", dim, extra_dims(ds))
+        check_dimension(dim, extra_dims(ds))
         labels = [label_text(label) for label in ds.get_index(dim).tolist()]
         if text not in labels:
             with contextlib.suppress(ValueError):

@@ -31,7 +31,6 @@ _TERMS = {
 
 def _tables(whole: xr.Dataset, options: Options) -> dict[str, Table]:
     ds, by = pick_levels(whole, options.alpha), options.by
-    but_alpha = by and [dim for dim in by if dim != "alpha"]
     tolerance, share = options.tolerance, options.share
     at = ""
     if options.alpha:
@@ -51,7 +50,7 @@ def _tables(whole: xr.Dataset, options: Options) -> dict[str, Table]:
             f"With hindsight: the least α from which ε stays within {tolerance:g} "
             f"in {100 * share:g}% of samples",
             "Each sample is solved anew. One plan, chosen beforehand, can do much worse in them.",
-            lambda: trusted_alpha(whole, tolerance, share, by=but_alpha),
+            lambda: trusted_alpha(whole, tolerance, share, by=options.by_but_alpha),
         ),
         "worst": Table(
             f"The worst cells{at}", "", lambda: worst_cells(ds, options.worst, options.path)
@@ -62,7 +61,7 @@ def _tables(whole: xr.Dataset, options: Options) -> dict[str, Table]:
         tables["quoted"] = Table(
             "Quoted answers",
             "Published answers, scored on the problem as written.",
-            lambda: quoted_answers(ds, by=but_alpha),
+            lambda: quoted_answers(ds, by=options.by_but_alpha),
         )
     return tables
 
@@ -75,12 +74,12 @@ def _pictures(ds: xr.Dataset, options: Options) -> Iterator[Picture]:
     chosen: dict[str, Any] = {"method": method, "sample": int(ds["sample"].values[0])}
     yield Picture(
         "How far each method falls short of the best. Lower is better.",
-        partial(epsilon.plot_epsilon, ds, by=options.by),
+        partial(epsilon.plot_epsilon, ds, by=options.by_but_alpha),
     )
     if count_samples(ds) > 1:
         yield Picture(
             "How often each method comes close. Higher is better.",
-            partial(distributions.plot_distribution, ds, by=options.by),
+            partial(distributions.plot_distribution, ds, by=options.by_but_alpha),
         )
     if ds.sizes["alpha"] > 1:
         yield Picture(

@@ -9,12 +9,16 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
 import sweep
 from sweep.methods import table
-from sweep.reports import names
+from sweep.reports import kinds, names
+from sweep.reports.contents import Kind, Options, Table
+from sweep.reports.page import report_page
+from sweep.reports.streams import blocks
 from tests.support import CASES
 
 HOSTILE = '<script>alert("x")</script>'
@@ -66,6 +70,26 @@ def test_the_report_says_what_failed_and_why(cli):
     text, empty = Page("a.html").text, int((ds["status"] == sweep.Status.INFEASIBLE).sum())
     assert f"infeasible: {empty} cells" in text
     assert "these rows conflict: c1, c2" in text
+
+
+def test_another_kind_of_result_needs_only_its_own_contents(example3, monkeypatch):
+    def largest(ds):
+        found = np.max([block["regret"].max(axis=(1, 2)) for block in blocks(ds, "regret")], axis=0)
+        return pd.DataFrame({"largest": found}, pd.Index(ds["plan"].values, name="plan"))
+
+    kind = Kind(
+        command="robustness",
+        terms={},
+        tables=lambda ds, _: {"regret": Table("Regret", "", lambda: largest(ds))},
+        findings=lambda _, tables, __: [f"{tables['regret']['largest'].idxmin()} regrets least."],
+        pictures=lambda *_: [],
+    )
+    monkeypatch.setitem(kinds.KINDS, "regret", kind)
+    ds = example3[["epsilon", "status"]].rename(epsilon="regret", method_name="plan")
+    text = report_page(ds, sweep.read_study("example3"), Options(), str)
+    assert all(
+        part in text for part in ("4 plans", "exact regrets least", "das†", "sweep robustness")
+    )
 
 
 def test_a_users_text_stays_text(cli):

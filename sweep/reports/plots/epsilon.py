@@ -20,6 +20,7 @@ from sweep.reports.plots.figure import Entries, Layout, Notes, Panel, compose
 from sweep.reports.plots.maps import map_panels
 from sweep.reports.selection import (
     By,
+    check_dimension,
     common,
     count_samples,
     describe,
@@ -73,7 +74,7 @@ def plot_epsilon(
     ds = require(ds, "epsilon")
     dims = grouping(ds, by)
     if over is not None:
-        check_choice("dimension", over, extra_dims(ds))
+        check_dimension(over, extra_dims(ds))
         dims = list(dict.fromkeys([*dims, over]))
     return draw_epsilon(tally(ds, dims), ax, band=band, method=method, of=of, over=over, **layout)
 

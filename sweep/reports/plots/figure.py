@@ -136,7 +136,7 @@ def _draw(panels: Sequence[Panel], axes: Sequence[Axes], columns: int) -> list[N
     for index, (panel, ax, own) in enumerate(zip(panels, axes, notes, strict=True)):
         ax.set(xlabel=literal(own.x), ylabel=literal(own.y), axisbelow=True)
         ax.spines[["top", "right"]].set_visible(False)
-        ax.spines[:].set_linewidth(0.6)
+        ax.spines[:].set(linewidth=0.6, zorder=3.5)  # over the white edges of curves
         ax.grid(False)
         if own.grid:
             ax.grid(axis=own.grid, color="#E8E8E8", linewidth=0.5)  # type: ignore[arg-type]

@@ -37,7 +37,7 @@ _OURS = {
 }
 # The counts have no common factor, so a look repeats only after 280 methods.
 _SPARE_COLOURS = ("#CC3311", "#44AA99", "#AA4499", "#117733", "#EE7733", "#6699CC", "#663333")
-_SPARE_MARKERS = "osD^v<>p"  # hollow, unlike ours
+_SPARE_MARKERS = "o^sXDvp<"  # hollow, unlike ours
 _SPARE_DASHES = (_LONG, _SHORT, _TWO_DOTS, _DASHED, _DASH_DOT)
 _ALIKE = 0.01  # of the scale
 GREY = "#555555"
