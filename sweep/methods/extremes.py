@@ -26,7 +26,7 @@ def survey(problem: Problem, pattern: Pattern, cuts: Cuts, solver: Solver) -> Su
     region, by_upper = rank(pattern, cuts, solver)
     status = np.full(region.count, OPTIMAL, np.int8)
     for numerator, denominator in zip(cuts.numerators, cuts.denominators, strict=True):
-        _make_positive(region, numerator, denominator, status)
+        make_positive(region, numerator, denominator, status)
     criteria = []
     for _, ratio, end in problem.criteria:
         lower, upper = cuts.denominators[ratio]
@@ -55,6 +55,7 @@ def survey(problem: Problem, pattern: Pattern, cuts: Cuts, solver: Solver) -> Su
         [found.x for found in best],
         [found.unique for found in best],
         [found.above for found in least],
+        cuts.indices,
     )
     return Survey(status, by_upper, cells)
 
@@ -85,9 +86,7 @@ def _diagnose(region: Region, statuses: Statuses, doubtful: Flags) -> Statuses:
     return np.select(list(causes.values()), list(causes), NOT_ATTAINED).astype(np.int8)
 
 
-def _make_positive(
-    region: Region, numerator: Floats, denominator: Floats, status: Statuses
-) -> None:
+def make_positive(region: Region, numerator: Floats, denominator: Floats, status: Statuses) -> None:
     """Where D is negative on all of S, negate N and D in place. Where it has no sign, say so."""
     unsure = ~_plainly_positive(region, denominator[LOWER]) & (status == OPTIMAL)
     if not unsure.any():
