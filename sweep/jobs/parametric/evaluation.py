@@ -3,7 +3,6 @@
 Here the cell is an array's first axis, so that numpy's broadcasting is cvxpy's.
 """
 
-import math
 import warnings
 from collections.abc import Callable, Sequence
 from functools import reduce
@@ -18,6 +17,8 @@ from sweep.arrays import Floats
 from sweep.engine.program import CVXPY_LOCK
 from sweep.errors import SweepError
 from sweep.jobs.parametric.declared import dense, held_value
+
+_ROUNDING = 1e-6  # of an eigenvalue beside the largest; the matrix may have been float32
 
 # Atoms go by their names in lower case, since cvxpy's versions spell and place them differently.
 # These only move or repeat their arguments' entries.
@@ -148,8 +149,10 @@ def _reduced(node: Any, args: list[Floats]) -> Floats | None:
 
 
 def root(matrices: Floats, sign: float) -> Floats:
-    """F with F'F = sign × each matrix, which is semidefinite."""
-    if not np.isfinite(matrices).all():
-        return np.full(matrices.shape, math.inf)
+    """F with F'F = sign × each matrix; NaN where that is not semidefinite."""
+    finite = np.isfinite(matrices)
+    matrices = np.where(finite, matrices, 0.0)
     roots, vectors = np.linalg.eigh(sign * (matrices + matrices.swapaxes(1, 2)) / 2)
-    return np.sqrt(roots.clip(0))[..., None] * vectors.swapaxes(1, 2)
+    exists = finite.all(axis=(1, 2)) & (roots[:, 0] >= -_ROUNDING * np.abs(roots).max(axis=1))
+    roots = np.where(exists[:, None], roots.clip(0), np.nan)
+    return np.sqrt(roots)[..., None] * vectors.swapaxes(1, 2)

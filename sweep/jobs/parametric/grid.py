@@ -50,7 +50,7 @@ class Grid:
     def values(self, cells: range) -> list[Floats]:
         """For each parameter, (cell, *its shape). These may be views of the user's arrays."""
         return [
-            np.asarray(_read(array, parameter, self.sizes, cells), float)
+            np.asarray(read(array, parameter.shape, self.sizes, cells), float)
             for parameter, array in zip(self.parameters, self.arrays, strict=True)
         ]
 
@@ -64,7 +64,7 @@ class Grid:
             sizes = dict(list(array.sizes.items())[: array.ndim - parameter.ndim])
             hashed = hashlib.sha256(repr(list(sizes.items())).encode())
             for cells in blocks(math.prod(sizes.values()), parameter.size):
-                block = _read(array, parameter, sizes, cells)
+                block = read(array, parameter.shape, sizes, cells)
                 with at(f"the values of {parameter.name()}"):
                     if not np.isfinite(block).all():
                         infinite = True
@@ -93,11 +93,11 @@ def refuse(flags: Flags, fault: str, sizes: Mapping[Hashable, int], cells: range
         raise SweepError(f"at {place}, {fault}" if place else fault)
 
 
-def _read(
-    array: xr.Variable, parameter: cp.Parameter, sizes: Mapping[Hashable, int], cells: range
+def read(
+    array: xr.Variable, own: tuple[int, ...], sizes: Mapping[Hashable, int], cells: range
 ) -> Any:
-    """(cell, *the parameter's shape). Of a lazy array, only a box around the cells is read."""
-    outer, dims, shape = array.dims[: array.ndim - parameter.ndim], [*sizes], [*sizes.values()]
+    """(cell, *own). Of a lazy array, only a box around the cells is read."""
+    outer, dims, shape = array.dims[: array.ndim - len(own)], [*sizes], [*sizes.values()]
     box: list[Any] = []
     steps = []
     for dim in outer:
@@ -115,10 +115,10 @@ def _read(
     block = (part.compute(scheduler="synchronous") if part.chunks else part).values
     in_order = [*outer] == dims and all(cells[0] // step == first for step, first, _ in steps)
     if in_order and math.prod(block.shape[: len(outer)]) == len(cells):
-        return block.reshape(len(cells), *parameter.shape)
+        return block.reshape(len(cells), *own)
     flat = np.arange(cells.start, cells.stop)
     index = tuple((flat // stride - first) % size for stride, first, size in steps)
-    return np.broadcast_to(block[index], (len(cells), *parameter.shape))
+    return np.broadcast_to(block[index], (len(cells), *own))
 
 
 def _labelled(parameter: cp.Parameter, value: Any) -> xr.DataArray:
@@ -127,8 +127,12 @@ def _labelled(parameter: cp.Parameter, value: Any) -> xr.DataArray:
         return value
     if isinstance(value, list | tuple):
         value = [dense(item) for item in value]
-    try:
-        array = value if hasattr(value, "dask") else np.asarray(dense(value))
+    try:  # xarray keeps the first kind lazy, and turns what the second has masked into NaN
+        array = (
+            value
+            if hasattr(value, "dask") or np.ma.isMaskedArray(value)
+            else np.asarray(dense(value))
+        )
     except ValueError:
         raise SweepError("they do not form an array") from None
     if array.ndim > parameter.ndim + 1:

@@ -17,11 +17,11 @@ def inputs(
 ) -> list[Floats]:
     """For each plain parameter, (number, cell). `infinite` says whether any given value is."""
     evaluate, tables = evaluate or Evaluation(grid.parameters, grid.values(cells)), []
-    for parameter, expression, finish in compiled.plain.formulas:
+    for parameter, expression, finish, fault in compiled.plain.formulas:
         values = finish(evaluate(expression))
         if expression is not parameter:
             with at(shorten(expression)):
-                refuse(np.isnan(values), "it is not a number", grid.sizes, cells)
+                refuse(np.isnan(values), fault, grid.sizes, cells)
                 for sign, broken in breaches(parameter, values):
                     fault = f"it is not {sign}, as it must be for the problem to be convex"
                     refuse(broken, fault, grid.sizes, cells)

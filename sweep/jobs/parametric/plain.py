@@ -18,7 +18,7 @@ from sweep.errors import SweepError, at, shorten
 from sweep.jobs.parametric.declared import held_value, is_plain, support
 from sweep.jobs.parametric.evaluation import MOVES, name_of, root
 
-_LINEAR = {*MOVES, "addexpression", "negexpression", "sum"}
+_LINEAR = {*MOVES, "addexpression", "negexpression", "sum", "diag_vec", "trace"}
 _CONSTANT, _SWEPT, _VARIABLE = range(3)  # the most that a node depends on
 
 
@@ -28,6 +28,7 @@ class Formula(NamedTuple):
     parameter: cp.Parameter
     expression: cp.Expression
     finish: Callable[[Floats], Floats] = np.asarray
+    fault: str = "it is not a number"  # what a NaN among them means
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +110,8 @@ class _Rewriter:
                 f"{place} is not DPP, since it is not convex by the DCP rules: {shorten(part)}"
             )
         raise SweepError(
-            f"{place} is not DPP: {shorten(part)}. A parameter multiplies a term that holds both a "
-            "variable and a parameter; put the parameters together, as in (p * q) * x"
+            f"{place} is not DPP: {shorten(part)}. A swept parameter may multiply only a term "
+            "that holds none; put the parameters together, as in (p * q) * x"
         )
 
     def node(self, node: Any, signed: bool) -> Any:
@@ -151,6 +152,8 @@ class _Rewriter:
             return node
         if isinstance(node, cp.Problem):
             return cp.Problem(*new)
+        if name_of(node) == "indicator":  # whose own `copy` is broken
+            return type(node)(new, *node.get_data())
         return new if isinstance(node, list) else node.copy(new)
 
     def _parameter(self, parameter: cp.Parameter) -> cp.Expression:
@@ -179,12 +182,16 @@ class _Rewriter:
         if name == "divexpression" and self._depth(node.args[1]) == _SWEPT:
             top, bottom = node.args
             return cp.multiply(self.node(top, signed), self._stand_in(1 / bottom, signed))
-        if name == "quadform" and self._depth(node.args[1]) == _SWEPT:
-            x, matrix = node.args
-            if matrix.is_psd() or matrix.is_nsd():
-                sign = 1.0 if matrix.is_psd() else -1.0
-                factor = self._stand_in(matrix, False, partial(root, sign=sign))
-                return sign * cp.sum_squares(factor @ self.node(x, signed))
+        if name == "quad_over_lin" and self._depth(node.args[1]) == _SWEPT:
+            squares = node.copy([self.node(node.args[0], signed), cp.Constant(1.0)])
+            return cp.multiply(self._stand_in(cp.inv_pos(node.args[1]), True), squares)
+        if self._is_swept_form(node):
+            return self._squares(cp.Constant(1.0), node, signed)
+        if name in ("multiply", "mulexpression") and node.shape == ():
+            for weight, form in (node.args, node.args[::-1]):
+                has_sign = weight.is_nonneg() or weight.is_nonpos()
+                if self._depth(weight) == _SWEPT and has_sign and self._is_swept_form(form):
+                    return self._squares(weight, form, signed)
         for inner in inner_expressions(node):
             if name == "huber" and self._depth(inner) == _SWEPT:
                 return type(node)(self.node(node.args[0], signed), self._stand_in(inner, True))
@@ -194,6 +201,24 @@ class _Rewriter:
                     "shape of a cone; call `parametric` once for each of its values"
                 )
         return None
+
+    def _is_swept_form(self, node: Any) -> bool:
+        if name_of(node) != "quadform" or self._depth(matrix := node.args[1]) != _SWEPT:
+            return False
+        return bool(matrix.is_psd() or matrix.is_nsd())
+
+    def _squares(self, weight: cp.Expression, form: Any, signed: bool) -> cp.Expression:
+        """weight × x'Px, as ± the sum of squares of Fx."""
+        x, matrix = form.args
+        sign = 1.0 if bool(matrix.is_psd()) == bool(weight.is_nonneg()) else -1.0
+        factor, product = (
+            cp.Parameter(matrix.shape),
+            weight * matrix if weight.parameters() else matrix,
+        )
+        self.formulas.append(
+            Formula(factor, product, partial(root, sign=sign), "it is not semidefinite as declared")
+        )
+        return sign * cp.sum_squares(factor @ self.node(x, signed))
 
     def _stand_in(
         self,

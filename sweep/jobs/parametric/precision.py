@@ -5,10 +5,11 @@ import warnings
 import numpy as np
 import xarray as xr
 
+from sweep.arrays import Ints
 from sweep.engine.conic.solver import nearly_feasible
 from sweep.errors import SweepWarning
 from sweep.jobs.parametric.compiled import Compiled
-from sweep.jobs.parametric.grid import Grid
+from sweep.jobs.parametric.grid import Grid, blocks, read
 from sweep.jobs.parametric.inputs import inputs
 from sweep.status import FAILED, INFEASIBLE
 
@@ -24,10 +25,12 @@ def warn_of_rounding(compiled: Compiled, grid: Grid, status: xr.DataArray) -> No
     }
     if not coarse:
         return
-    cells = np.flatnonzero(np.isin(status.values, (INFEASIBLE, FAILED)))
-    if not len(cells):
+    tried: list[int] = []
+    for cells in blocks(grid.count, 1):
+        unsolved = np.isin(read(status.variable, (), grid.sizes, cells), (INFEASIBLE, FAILED))
+        tried += _some(cells.start + np.flatnonzero(unsolved))
+    if not (tried := _some(np.array(tried))):
         return
-    tried = np.unique(cells[np.linspace(0, len(cells) - 1, _TRIED).astype(int)])
     columns = [inputs(compiled, grid, range(cell, cell + 1), False) for cell in tried]
     dtype = min(coarse.values(), key=lambda dtype: dtype.itemsize)
     share = _ROUNDINGS * float(np.finfo(dtype).eps)
@@ -40,3 +43,8 @@ def warn_of_rounding(compiled: Compiled, grid: Grid, status: xr.DataArray) -> No
             SweepWarning,
             stacklevel=3,
         )
+
+
+def _some(cells: Ints) -> list[int]:
+    """Evenly spread."""
+    return cells[:: max(-(-len(cells) // _TRIED), 1)].tolist()

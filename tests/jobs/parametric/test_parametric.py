@@ -92,6 +92,7 @@ def refusals():
         (fine, {p: [1]}, "q is not swept, and has no value"),
         (fine, {p: [1], q: [-1]}, "declared nonneg"),
         (fine, {p: [np.nan], q: [1]}, "values of p.*NaN"),
+        (fine, {p: np.ma.array([1.0, 2], mask=[0, 1]), q: 1}, "sample 1, there is a NaN"),
         (fine, {p: [1, 2], q: [1, 2, 3]}, "3 elements here, and 2 elsewhere"),
         (fine, {p: labelled[0], q: labelled[1]}, "labels of 'k' differ"),
         (fine, {cp.Parameter(): [1]}, "not one of the problem's"),

@@ -118,6 +118,22 @@ def test_a_covariance_can_be_swept_in_a_quadratic_form():
     np.testing.assert_allclose(found, 1 / np.linalg.inv(matrices).sum(axis=(1, 2)))
 
 
+def test_risk_aversion_and_covariance_can_be_swept_together():
+    x, aversion, covariance = cp.Variable(2), cp.Parameter(nonneg=True), cp.Parameter((2, 2))
+    risk = cp.quad_form(x, covariance, assume_PSD=True)
+    problem = cp.Problem(cp.Maximize(cp.sum(x) - aversion * risk - cp.quad_over_lin(x, aversion)))
+    found = sweep.parametric(problem, {aversion: [1, 2], covariance: np.diag([1, 3])})["objective"]
+    assert found.values == pytest.approx([1 / 8 + 1 / 16, 1 / 10 + 1 / 26])
+    with pytest.raises(sweep.SweepError, match="at sample 1, it is not semidefinite"):
+        sweep.parametric(problem, {aversion: 1, covariance: [np.eye(2), np.diag([1, -1])]})
+
+
+def test_a_function_inside_an_indicator_is_swept():
+    x, d = cp.Variable(), cp.Parameter()
+    problem = cp.Problem(cp.Minimize(x + cp.transforms.indicator([x >= d**2])))
+    assert sweep.parametric(problem, {d: [2, 3]})["objective"].values == pytest.approx([4, 9])
+
+
 def test_the_threshold_of_a_huber_loss_can_be_swept():
     x, threshold = cp.Variable(), cp.Parameter(nonneg=True)
     problem = cp.Problem(cp.Minimize(cp.huber(x, threshold)), [x >= 3])
@@ -153,13 +169,14 @@ def test_a_value_that_breaks_its_declaration_is_refused(declared, value, reason)
         least_above(cp.sum(p), {p: [np.zeros((2, 2)), value]})
 
 
-def test_an_infinite_limit_is_absent_from_a_cone_program():
+@pytest.mark.parametrize(("loss", "price"), [(cp.abs, 1), (cp.square, 6)], ids=["lp", "qp"])
+def test_an_infinite_limit_is_absent(loss, price):
     x, cap = cp.Variable(name="x"), cp.Parameter()
-    problem = cp.Problem(cp.Minimize(cp.square(x - 4)), [x <= cap])
+    problem = cp.Problem(cp.Minimize(loss(x - 4)), [x <= cap])
     ds = sweep.parametric(problem, {cap: [1, np.inf, -np.inf]}, duals=True)
     assert ds["status"].values.tolist() == [Status.OPTIMAL, Status.OPTIMAL, Status.INFEASIBLE]
     np.testing.assert_allclose(ds["x"], [1, 4, np.nan])
-    np.testing.assert_allclose(ds["dual_0"], [6, 0, np.nan])
+    np.testing.assert_allclose(ds["dual_0"], [price, 0, np.nan])
 
 
 @both_engines
