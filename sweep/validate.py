@@ -3,13 +3,14 @@
 import math
 import os
 import sys
+from collections.abc import Collection
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 import joblib
 
-from sweep.errors import SweepError, shorten
+from sweep.errors import SweepError, check_choice, shorten
 
 
 def whole(value: object, what: str, least: int, most: int) -> int:
@@ -73,3 +74,14 @@ def path(value: object, what: str = "a path") -> Path:
         raise SweepError(f"{what} must be the name of a file, not {shorten(repr(value))}")
     # Path.expanduser raises on a name such as ~draft.nc, which is no user's home.
     return Path(os.path.expanduser(text))  # noqa: PTH111
+
+
+def table(value: object, known: Collection[str], required: Collection[str] = ()) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise SweepError(f"expected a table of keys, not {shorten(repr(value))}")
+    for key in value:
+        check_choice("key", key, known)
+    for key in required:
+        if key not in value:
+            raise SweepError(f"the key `{key}` is missing")
+    return dict(value)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import sweep
 
-_STUDY = "a study file, or the name of an installed study (see `sweep examples`)"
+_STUDY = "a study file, a model in a .txt file, or an installed study (see `sweep examples`)"
 _RESULT = "a result of `sweep run`: OUT.nc or OUT.zarr"
 _KINDS = (
     "epsilon, value, plan, distribution, profile, status, region, frontier, sensitivity, tornado"
@@ -108,7 +108,10 @@ def make_parser() -> argparse.ArgumentParser:
         help="write a row for each cell (- for standard output)",
     )
 
-    command("new", "write a commented study to start from", "name", "NAME.toml is written")
+    new = command("new", "write a commented study to start from", "name", "NAME.toml is written")
+    new.add_argument("--from", dest="source", metavar="FILE", help="a model, as a paper prints it")
+    add = command("show", "print a problem as it was understood", "study", _STUDY).add_argument
+    add("--format", choices=["text", "latex"], default="text", help="default: text")
     command("examples", "list the installed studies")
     return parser
 

@@ -1,5 +1,6 @@
 """sweep new"""
 
+import re
 import shlex
 from argparse import Namespace
 from pathlib import Path
@@ -11,9 +12,12 @@ from sweep.errors import SweepError
 
 def command(arguments: Namespace) -> int:
     path = validate.path(arguments.name.removesuffix(".toml") + ".toml")
+    text = Path(__file__).with_name("template.toml").read_text("utf-8")
+    if arguments.source is not None:
+        text = _with_problem(text, arguments.source)
     try:
         with path.open("xb") as file:
-            file.write(Path(__file__).with_name("template.toml").read_bytes())
+            file.write(text.encode())
     except FileExistsError:
         raise SweepError(f"{path} already exists; choose another name") from None
     except OSError as error:
@@ -21,3 +25,21 @@ def command(arguments: Namespace) -> int:
     print(path)
     say(f"Edit it, and then: sweep run {shlex.quote(str(path))}")
     return DONE
+
+
+def _with_problem(template: str, source: str) -> str:
+    """The template, with the problem of a file, or of a study, in place of its own."""
+    from sweep.readers.problem_table import problem_from_file  # slow to import
+    from sweep.readers.study_file import is_data_file, read_study
+    from sweep.readers.study_text import problem_text, study_text
+
+    if is_data_file(validate.path(source)):
+        problem = problem_from_file({"file": source}, Path())
+    elif (study := read_study(source)).problem is study.outline:
+        problem = study.outline
+    else:
+        return study_text(study)
+    rest = template[template.index("[sweep]") :]
+    if len(problem.ratios) > 1:
+        rest = re.sub("methods = .*", 'methods = ["borza", "exact"]', rest)
+    return f"{template.partition('[problem]')[0]}{problem_text(problem)}\n{rest}"

@@ -4,6 +4,7 @@ from sweep.errors import SweepError
 
 TEXT_BYTES = 10_000_000  # a study file or a CSV table
 MODEL_BYTES = 50_000_000  # an MPS or LP file, or an xlsx workbook once unzipped
+SCENARIO_BYTES = 1_000_000_000  # a CSV file of scenarios
 NESTING = 32  # brackets in the notation, and dotted parts of a key
 SYMBOLS = 64  # in one coefficient, once its brackets are multiplied out
 VARIABLES = 50_000

@@ -1,16 +1,18 @@
 """How samples differ from the problem as written."""
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from sweep import validate
 from sweep.arrays import Floats, Ints
-from sweep.errors import SweepError, at, check_choice, unknown, warn
+from sweep.errors import SweepError, at, check_choice, some, unknown, warn
 from sweep.model.cuts import Draws
 from sweep.model.problem import GROUPS, Problem
 from sweep.model.shapes import crisp, cut_all
@@ -49,12 +51,16 @@ class Perturbation:
     `relative` is the half-width of a uniform factor, the standard deviation of a normal one, or
     that of a lognormal one's logarithm. `of` says what it multiplies: the number's "position" (the
     middle of its core), its "spread" around that, or "both".
+
+    `correlation` is that of any two factors: one number for all the targets, or one for each group
+    that it names, as in {"numerator": 0.8, "c1": 0.5}. Groups are independent of one another.
     """
 
     relative: float
     targets: Sequence[str] = ("numerator", "denominator")
     distribution: str = "uniform"
     of: str = "both"
+    correlation: float | Mapping[str, float] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         check_choice("distribution", self.distribution, DISTRIBUTIONS)
@@ -66,8 +72,28 @@ class Perturbation:
         object.__setattr__(self, "targets", validate.texts(self.targets, "targets"))
         if not self.targets:
             raise SweepError("targets is empty, so nothing would be perturbed")
+        object.__setattr__(self, "correlation", _checked(self.correlation))
         if self.relative > 1:
             warn(f"relative = {self.relative:g} is very large. {_per_cent(self.relative)}")
+
+    def describe(self) -> str:
+        words = f"{some(self.targets, 6)}: {self.distribution}, {100 * self.relative:g}%"
+        words += f" of the {self.of}" if self.of != "both" else ""
+        if isinstance(self.correlation, Mapping):
+            groups = (f"{value:g} in {name}" for name, value in self.correlation.items())
+            return f"{words}, correlated by {', '.join(groups)}"
+        return f"{words}, correlated by {self.correlation:g}" if self.correlation else words
+
+
+def _checked(correlation: object) -> float | dict[str, float] | None:
+    if not isinstance(correlation, Mapping):
+        return (
+            None
+            if correlation is None
+            else validate.real(correlation, "correlation", -1, 1) or None
+        )
+    groups = validate.texts(list(correlation), "the groups of correlation")
+    return {g: validate.real(correlation[g], f"correlation of {g}", -1, 1) for g in groups} or None
 
 
 def _per_cent(relative: float) -> str:
@@ -91,6 +117,61 @@ def assign(problem: Problem, perturbations: Sequence[Perturbation]) -> np.ndarra
     return chosen
 
 
+class _Together(NamedTuple):
+    """Dimensions that are drawn together, by a Gaussian copula."""
+
+    axes: Ints
+    correlation: float  # of the copula
+
+    def mix(self, shares: Floats) -> Floats:
+        """(axis, sample). Stretching the mean against the rest needs no more random numbers."""
+        normal, count = ndtri(np.clip(shares, _EDGE, 1 - _EDGE)), len(shares)
+        mean = np.cumsum(normal, axis=0)[-1] / count  # in one order, whatever the chunk's shape
+        common = math.sqrt(max(1 + (count - 1) * self.correlation, 0))
+        return ndtr(math.sqrt(1 - self.correlation) * (normal - mean) + common * mean)
+
+
+def _together(problem: Problem, each: Perturbation, numbers: Ints) -> list[_Together]:
+    """`numbers` are the coefficients that it draws; axes count among those."""
+    if each.correlation is None:
+        return []
+    if isinstance(each.correlation, Mapping):
+        wanted = dict(each.correlation)
+        groups = assign(problem, [Perturbation(0, [name]) for name in wanted])[numbers]
+    else:
+        wanted, groups = {"the targets": each.correlation}, np.zeros(len(numbers), int)
+    found = []
+    for index, (name, value) in enumerate(wanted.items()):
+        axes = np.flatnonzero(groups == index)
+        if len(axes) < 2:
+            raise SweepError(
+                f"{name}: fewer than two of this table's targets are left to correlate"
+            )
+        if value < (least := -1 / (len(axes) - 1)):
+            raise SweepError(
+                f"{len(axes)} numbers cannot all be correlated by less than {least:.3g}"
+            )
+        found.append(_Together(axes, max(_of_the_copula(value, each), least)))
+    return found
+
+
+def _of_the_copula(correlation: float, each: Perturbation) -> float:
+    """That of the normal variables, for which the factors have the one that is asked for."""
+    if abs(correlation) == 1 or each.distribution == "normal" or each.relative**2 == 0:
+        return correlation
+    if each.distribution == "uniform":
+        return 2 * math.sin(math.pi * correlation / 6)
+    excess = correlation * math.expm1(each.relative**2)
+    return min(math.log1p(excess) / each.relative**2, 1.0) if excess > -1 else -1.0
+
+
+def check(problem: Problem, perturbations: Sequence[Perturbation]) -> None:
+    chosen = assign(problem, perturbations)
+    with at("correlation"):
+        for index, each in enumerate(perturbations):
+            _together(problem, each, np.flatnonzero(chosen == index))
+
+
 class Perturbed:
     """Turns points of the unit cube into samples of one problem."""
 
@@ -105,6 +186,10 @@ class Perturbed:
         self._axes = [np.flatnonzero(chosen[self.numbers] == i) for i in range(len(perturbations))]
         uniform = np.array([each.distribution == "uniform" for each in perturbations], bool)
         self.bounded = uniform[chosen[self.numbers]]  # (dimension,)
+        self._together = [
+            _together(problem, each, self.numbers[axes])
+            for each, axes in zip(perturbations, self._axes, strict=True)
+        ]
         self._middle = np.zeros((len(chosen), 1))
         self._crisp_formulas = np.zeros(len(chosen), bool)
         for perturbation, axes in zip(perturbations, self._axes, strict=True):
@@ -128,8 +213,13 @@ class Perturbed:
         """`points` is (dimension, sample). That many `plain` samples come before them."""
         shape = (len(self._middle), plain + points.shape[1])
         scale, shift = np.ones(shape), np.zeros(shape)
-        for perturbation, axes in zip(self._perturbations, self._axes, strict=True):
-            factor = DISTRIBUTIONS[perturbation.distribution](points[axes], perturbation.relative)
+        for perturbation, axes, groups in zip(
+            self._perturbations, self._axes, self._together, strict=True
+        ):
+            shares = points[axes]
+            for group in groups:
+                shares[group.axes] = group.mix(shares[group.axes])
+            factor = DISTRIBUTIONS[perturbation.distribution](shares, perturbation.relative)
             numbers = self.numbers[axes]
             if perturbation.of == "both":
                 scale[numbers, plain:] = factor
@@ -143,4 +233,6 @@ class Perturbed:
     def problem_of(self, draws: Draws) -> Problem:
         """The first of these samples."""
         scale, shift = draws.scale[0, :, 0].tolist(), draws.shift[:, 0].tolist()
-        return self.problem.with_numbers(lambda i, number: number.mapped(scale[i], shift[i]))
+        return self.problem.with_numbers(
+            lambda i, number: number.mapped(scale[i], shift[i]) if scale[i] else crisp(shift[i])
+        )

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from sweep.model.algebra import CONSTANT, Constraint, Ratio, Terms
@@ -18,19 +18,18 @@ _MOST_TERMS, _MOST_LINES = 12, 20  # when it is cut short
 
 class _Style(NamedTuple):
     name: Callable[[str], str]
+    quoted: Callable[[str], str]
     number: Callable[[str], str]
     word: Callable[[str], str]
     ratio: str
     signs: dict[str, str]
 
 
-def _text_name(name: str) -> str:
-    return name if is_ordinary(name) else backticked(name)
+def _latex_quoted(name: str) -> str:
+    return rf"\texttt{{{''.join(ESCAPED.get(sign, sign) for sign in name)}}}"
 
 
 def _latex_name(name: str) -> str:
-    if not is_ordinary(name):
-        return rf"\texttt{{{''.join(ESCAPED.get(sign, sign) for sign in name)}}}"
     if indexed := re.fullmatch(r"([A-Za-z])(\d+(?:_\d+)*)", name):
         return f"{indexed[1]}_{{{indexed[2].replace('_', ',')}}}"
     return name if len(name) == 1 else r"\mathit{" + name.replace("_", r"\_") + "}"
@@ -42,9 +41,10 @@ def _latex_number(text: str) -> str:
     return text.replace("alpha", r"\alpha").replace("*", r"\cdot").replace("inf", r"\infty")
 
 
-_TEXT = _Style(_text_name, str, str, "({}) / ({})", {})
+_TEXT = _Style(str, backticked, str, str, "({}) / ({})", {})
 _LATEX = _Style(
     _latex_name,
+    _latex_quoted,
     _latex_number,
     lambda word: r"\text{" + word.replace("_", " ") + "}",
     r"\frac{{{}}}{{{}}}",
@@ -61,6 +61,16 @@ def latex(problem: "Problem", short: bool = False) -> str:
     """An `aligned` environment, to stand in display mathematics."""
     lines = _Lines(problem, _LATEX, short).all()
     rows = [rf"{_LATEX.word(lead)}\quad & {line}" if lead else f"& {line}" for lead, line in lines]
+    return _aligned(rows)
+
+
+def latex_table(pairs: Sequence[tuple[str, str]]) -> str:
+    """Words and their values, which stay text."""
+    rows = (rf"{_LATEX.word(name + ':')}\quad & {_latex_quoted(value)}" for name, value in pairs)
+    return _aligned(rows)
+
+
+def _aligned(rows: Iterable[str]) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
 
 
@@ -72,7 +82,7 @@ def signed_sum(parts: Sequence[str]) -> str:
 class _Lines:
     def __init__(self, problem: "Problem", style: _Style, short: bool) -> None:
         self._problem, self._style, self._short = problem, style, short
-        self._names = list(map(style.name, problem.variables))
+        self._names = list(map(self._name, problem.variables))
 
     def all(self) -> list[tuple[str, str]]:
         """Each line, with the words that lead it."""
@@ -103,6 +113,9 @@ class _Lines:
         doubtful = constant or not set(LEVEL_SPELLINGS).isdisjoint(problem.variables)
         return not self._short and (doubtful or list(used) != list(range(len(self._names))))
 
+    def _name(self, name: str) -> str:
+        return self._style.name(name) if is_ordinary(name) else self._style.quoted(name)
+
     def _sign(self, sign: str) -> str:
         return self._style.signs.get(sign, sign)
 
@@ -129,13 +142,15 @@ class _Lines:
             crisp = all(t.column == CONSTANT and t.number.is_crisp for t in ratio.denominator)
             zero = f" + 0{self._sign(' ')}{self._names[0]}" if crisp else ""
             body = self._style.ratio.format(body, self._sum(ratio.denominator) + zero)
+        if len(self._problem.ratios) == 1 and len(ratio.name) == 1:  # a bare letter is no name
+            return f"{self._style.quoted(ratio.name)} = {body}"
         alone = len(self._problem.ratios) == 1 and ratio.name == "Z1"
-        return body if alone else f"{self._style.name(ratio.name)} = {body}"
+        return body if alone else f"{self._name(ratio.name)} = {body}"
 
     def _row(self, numbered: tuple[int, Constraint]) -> str:
         index, row = numbered
         gap = self._sign(" ").strip()
-        label = "" if row.name == f"c{index}" else f"{self._style.name(row.name)}:{gap} "
+        label = "" if row.name == f"c{index}" else f"{self._name(row.name)}:{gap} "
         right = self._sum(row.right)
         ones = len(row.left) == 1 and right[0] in "-0"  # a bare x >= 0 would be read as a bound
         return f"{label}{self._sum(row.left, ones)} {self._sign(row.relation)} {right}"

@@ -66,19 +66,20 @@ class Problem:
     ) -> "Problem":
         """From the notation. The arguments are the keys of a study file's [problem].
 
+        The first may instead be a whole model, as a paper prints it: "max (…) / (…) s.t. …".
         `numbers` names coefficients for the text to use: floats, tuples, or functions from α to
         an interval.
         """
-        from sweep.readers.from_notation import from_notation  # readers import the model
+        from sweep.readers.from_notation import problem_from_text  # readers import the model
 
-        if numerator is not None and not objectives:
-            objectives = [{"numerator": numerator, "denominator": denominator}]
-        elif numerator is not None or denominator is not None or not objectives:
-            raise SweepError("give either a `numerator` (and a `denominator`) or `objectives`")
-        parts = from_notation(
-            objectives, constraints, sense, variables, bounds or {}, numbers or {}
-        )
-        return cls.of(parts, ranking, constraint_alpha)
+        keys: dict[str, Any] = {
+            "sense": sense,
+            "variables": variables,
+            "bounds": bounds,
+            "numbers": numbers,
+        }
+        keys |= {"ranking": ranking, "constraint_alpha": constraint_alpha}
+        return problem_from_text(numerator, denominator, constraints, objectives, keys)
 
     @classmethod
     def from_arrays(

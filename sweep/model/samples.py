@@ -17,13 +17,19 @@ class Samples:
             self.source = Generated(study.problem)
         else:
             self.source = Perturbed(study.problem, study.perturbations)
+        self._scenarios = study.scenarios
+        if self._scenarios is not None:
+            self._replaced = self._scenarios.indices(study.outline)
         drawn = study.samples - self.source.first
         self._design = Design(study.sampler, study.seed, self.source.dimensions, drawn)
 
     def draws(self, start: int, count: int) -> Draws:
         plain = max(self.source.first - start, 0)
         points = self._design.points(start + plain - self.source.first, count - plain)
-        return self.source.draws(points, plain)
+        draws = self.source.draws(points, plain)
+        if self._scenarios is not None:
+            self._scenarios.put(draws, self._replaced, start)
+        return draws
 
     def problem(self, sample: int) -> Problem:
         sample = validate.whole(sample, "the sample", 0, self._count - 1)

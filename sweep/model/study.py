@@ -6,13 +6,14 @@ from fractions import Fraction
 from typing import Any
 
 from sweep import validate
-from sweep.errors import SweepError, at, check_choice
-from sweep.model import limits
+from sweep.errors import SweepError, at, check_choice, some
+from sweep.model import limits, printing
 from sweep.model.designs import SAMPLERS
 from sweep.model.families import Family
 from sweep.model.names import Variables, check_name
-from sweep.model.perturbation import Perturbation, assign
+from sweep.model.perturbation import Perturbation, check
 from sweep.model.problem import Problem
+from sweep.model.scenarios import Scenarios
 
 
 def grid(start: float = 0, stop: float = 1, count: int = 21) -> tuple[float, ...]:
@@ -51,12 +52,13 @@ class Quote:
         return Quote(self.label, validate.level(self.alpha), **{key: checked})
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Study:
     """The keys of a study file, in Python. `dataclasses.replace` makes a variant.
 
     Without `methods`, they are borza, mehra, das and exact, or those of them that apply. Without
-    `samples`, there are 1,000 if they differ and else one.
+    `samples`, there are 1,000 if they are random, and else the problem as written and its
+    scenarios.
     """
 
     problem: Problem | Family
@@ -65,7 +67,7 @@ class Study:
     methods: Sequence[str] = ()
     samples: int = None  # type: ignore[assignment]
     seed: int = 1
-    perturb: Perturbation | Sequence[Perturbation] = ()
+    perturb: Perturbation | Scenarios | Sequence[Perturbation | Scenarios] = ()
     sampler: str = "plain"
     efficiency: bool = False
     keep_x: bool = True
@@ -75,8 +77,9 @@ class Study:
     def __post_init__(self) -> None:
         if not isinstance(self.problem, Problem | Family):
             raise SweepError("a study needs a Problem or a Family")
-        perturb = (self.perturb,) if isinstance(self.perturb, Perturbation) else self.perturb
-        self._set("perturb", _all_of(Perturbation, perturb, "perturb"))
+        kinds = Perturbation, Scenarios
+        perturb = (self.perturb,) if isinstance(self.perturb, kinds) else self.perturb
+        self._set("perturb", _all_of(kinds, perturb, "perturb"))
         is_family = isinstance(self.problem, Family)
         if is_family and (self.perturb or self.quoted):
             raise SweepError(
@@ -84,7 +87,8 @@ class Study:
             )
         if self.perturb:
             with at("perturb"):
-                assign(self.outline, self.perturbations)
+                self._fit_scenarios()
+                check(self.outline, self.perturbations)
         self._set(
             "alpha",
             _distinct("alpha", [validate.level(a) for a in validate.listed(self.alpha, "alpha")]),
@@ -93,19 +97,61 @@ class Study:
         several = not is_family and len(self.outline.ratios) > 1
         usual = ("borza", "exact") if several else ("borza", "mehra", "das", "exact")
         self._set("methods", _distinct("methods", validate.texts(self.methods, "methods") or usual))
-        samples = (
-            (1000 if is_family or self.perturb else 1) if self.samples is None else self.samples
-        )
+        given = len(self.scenarios) + 1 if self.scenarios else None
+        default = given or (1000 if is_family or self.perturb else 1)
+        samples = default if self.samples is None else self.samples
         self._set("samples", validate.whole(samples, "samples", 1, limits.SAMPLES))
+        if given and self.samples > given:
+            raise SweepError(
+                f"there are {given - 1:,} scenarios, and so at most {given:,} samples with the "
+                f"problem as written, not {self.samples:,}"
+            )
         self._set("seed", validate.whole(self.seed, "seed", 0, 2**63 - 1))
         check_choice("sampler", self.sampler, SAMPLERS)
         validate.flag(self.efficiency, "efficiency")
         validate.flag(self.keep_x, "keep_x")
         quoted = []
-        for index, quote in enumerate(_all_of(Quote, self.quoted, "quoted"), 1):
+        for index, quote in enumerate(_all_of((Quote,), self.quoted, "quoted"), 1):
             with at(f"quoted {index}"):
                 quoted.append(quote.fitted(self.outline))
         self._set("quoted", tuple(quoted))
+
+    def _fit_scenarios(self) -> None:
+        if self.scenarios is not None:
+            if len(self.perturb) - len(self.perturbations) > 1:  # type: ignore[arg-type]
+                raise SweepError("a study has one table of scenarios at most")
+            scenarios, problem = self.scenarios.fitted(self.outline)
+            self._set("perturb", (*self.perturbations, scenarios))
+            self._set("problem", problem)
+
+    def __repr__(self) -> str:
+        return "\n".join([repr(self.problem), *(f"{k + ':':10} {v}" for k, v in self._settings())])
+
+    def _repr_latex_(self) -> str:
+        settings = self._settings()
+        if isinstance(self.problem, Family):
+            return f"$${printing.latex_table([('family', repr(self.problem)), *settings])}$$"
+        return f"{self.problem._repr_latex_()}\n\n$${printing.latex_table(settings)}$$"
+
+    def _settings(self) -> list[tuple[str, str]]:
+        levels = [f"{level:g}" for level in self.alpha]
+        levels = (
+            levels
+            if len(levels) < 7
+            else [*levels[:2], "…", f"{levels[-1]} ({len(levels)} levels)"]
+        )
+        drawn = self.perturbations or isinstance(self.problem, Family)
+        settings = [
+            ("alpha", ", ".join(levels)),
+            ("methods", ", ".join(self.methods)),
+            (
+                "samples",
+                f"{self.samples:,}" + (f" ({self.sampler}, seed {self.seed})" if drawn else ""),
+            ),
+            *(("perturb", each.describe()) for each in self.perturbations),
+        ]
+        settings += [("perturb", self.scenarios.describe())] if self.scenarios else []
+        return settings + [("quoted", some([q.label for q in self.quoted]))] * bool(self.quoted)
 
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
@@ -117,16 +163,30 @@ class Study:
 
     @property
     def perturbations(self) -> tuple[Perturbation, ...]:
-        return self.perturb  # type: ignore[return-value]
+        """The random ones."""
+        return tuple(p for p in self.perturb if isinstance(p, Perturbation))  # type: ignore[union-attr]
+
+    @property
+    def scenarios(self) -> Scenarios | None:
+        return next((p for p in self.perturb if isinstance(p, Scenarios)), None)  # type: ignore[union-attr]
+
+    def check_independent(self) -> None:
+        """For an analysis that moves each coefficient on its own."""
+        if self.scenarios or any(each.correlation for each in self.perturbations):
+            cause = "scenarios" if self.scenarios else "a correlation"
+            raise SweepError(
+                "Sobol indices and tornado plots assume that the coefficients are independent, "
+                f"and this study has {cause}; give it a [perturb] table with `relative` alone"
+            )
 
     def with_samples(self, samples: int | None) -> "Study":
         return self if samples is None else replace(self, samples=samples)
 
 
-def _all_of(kind: type, items: object, what: str) -> tuple:
+def _all_of(kinds: tuple[type, ...], items: object, what: str) -> tuple:
     found = validate.listed(items, what)
-    if not all(isinstance(item, kind) for item in found):
-        raise SweepError(f"{what} must be a list of {kind.__name__}")
+    if not all(isinstance(item, kinds) for item in found):
+        raise SweepError(f"{what} must be a list of {kinds[0].__name__}")
     return found
 
 

@@ -13,7 +13,7 @@ from sweep.readers.notation import Reader
 _CURRENCY = re.compile(
     r"\s?(?:[A-Z]{0,2}\$|[£¤¥\u20a0-\u20c0]|\b(?:USD|EUR|GBP|CHF|INR|JPY|CNY|kr|zł)\b|\bRs\.?)\s?"
 )
-_PLAIN = re.compile(r"[-+]?[0-9]{1,30}(?:\.[0-9]{1,30}e[-+]?[0-9]{1,2})?")
+_PLAIN = re.compile(r"[-+]?[0-9]{1,30}(?:([.,])[0-9]{1,30}([eE][-+]?[0-9]{1,2})?)?")
 _DIGITS = re.compile(r"(?<![\w.])[0-9]++(?:[.,' ’][0-9]++)*+")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")  # 1,234 and 1.234 depend on the country
 _DECIMAL = re.compile(r"\d+([.,])\d+")
@@ -60,9 +60,16 @@ class Cells:
         self._mark = marks.pop() if len(marks) == 1 else None
         self._reader = Reader(Variables([]))
 
+    def plain(self, cell: str) -> float | None:
+        """The quick way, for a cell that is only digits and the table's decimal mark."""
+        found = _PLAIN.fullmatch(cell)
+        if found and (found[2] or found[1] in (None, self._mark, self._likely)):
+            return float(cell.replace(",", "."))
+        return None
+
     def number(self, cell: str) -> FuzzyNumber:
-        if _PLAIN.fullmatch(cell):
-            return crisp(float(cell))
+        if (value := self.plain(cell)) is not None:
+            return crisp(value)
         if cell.startswith("="):
             raise SweepError(
                 f"the formula {shorten(cell)} has no stored value, since it was never computed; "

@@ -1,4 +1,4 @@
-"""A problem's parts, from the texts of its ratios and rows."""
+"""A problem, from the texts of its ratios and rows."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -21,21 +21,59 @@ from sweep.model.algebra import (
 )
 from sweep.model.formulas import LEVEL, LEVEL_SPELLINGS, Formula
 from sweep.model.names import Variables, check_name
+from sweep.model.problem import Problem
 from sweep.model.shapes import FuzzyNumber, Trapezoid
 from sweep.readers.notation import THE_LEVEL, Comparison, Reader
 from sweep.readers.parts import named_in_order, read_bounds, read_element
+from sweep.readers.pasted import read_pasted, warn_of_unstated
+from sweep.readers.statements import is_model
 from sweep.readers.suspects import check_names
 from sweep.readers.values import as_crisp, has_variable
 
 
-def from_notation(
+def problem_from_text(
+    numerator: str | None,
+    denominator: str | None,
+    constraints: Sequence[str],
+    objectives: Sequence[Mapping[str, Any]],
+    keys: dict[str, Any],
+) -> Problem:
+    """`Problem.parse`, with its other arguments as `keys`."""
+    if numerator is not None and not objectives:
+        objectives = [{"numerator": numerator, "denominator": denominator}]
+    elif numerator is not None or denominator is not None or not objectives:
+        raise SweepError("give either a `numerator` (and a `denominator`) or `objectives`")
+    if isinstance(numerator, str) and denominator is None and is_model(numerator):
+        return problem_from_model(numerator, keys, constraints)
+    return _problem(objectives, constraints, keys)
+
+
+def problem_from_model(text: str, keys: Mapping[str, Any], more: Sequence[str] = ()) -> Problem:
+    """From a whole model. What `keys` give holds, where it is not the default."""
+    model, more = read_pasted(text), validate.listed(more, "constraints")
+    given = {key: value for key, value in keys.items() if value is not None and value != "both"}
+    bounds = model.bounds | dict(_table_of_bounds(keys.get("bounds") or {}))
+    places = [*model.places, *(f"constraint {index + 1}" for index in range(len(more)))]
+    keys = model.settings | given | {"bounds": bounds}
+    problem = _problem(model.objectives, [*model.constraints, *more], keys, places)
+    warn_of_unstated(model, [name for name in problem.variables if name not in bounds])
+    return problem
+
+
+def _table_of_bounds(bounds: object) -> Mapping[str, Any]:
+    if not isinstance(bounds, Mapping):
+        raise SweepError("bounds must be a table, such as { x1 = [0, 10] }")
+    return bounds
+
+
+def _problem(
     objectives: Sequence[Mapping[str, str]],
     constraints: Sequence[str],
-    sense: str | None,
-    declared: Sequence[str] | None,
-    bounds: Mapping[str, Any],
-    numbers: Mapping[str, Any],
-) -> Parts:
+    keys: Mapping[str, Any],
+    places: Sequence[str] = (),
+) -> Problem:
+    """`places` are those of the objectives and then the rows, for messages."""
+    declared, bounds = keys.get("variables"), _table_of_bounds(keys.get("bounds") or {})
     constraints = validate.listed(constraints, "constraints")
     declared = None if declared is None else validate.texts(declared, "variables")
     limits.check_limit(len(constraints), limits.CONSTRAINTS, "constraints")
@@ -43,9 +81,10 @@ def from_notation(
     limits.check_limit(len(objectives), limits.RATIOS, "ratios")
     with at("variables"):
         variables = Variables(declared)
-    named = {name: read_element(value, name) for name, value in numbers.items()}
-    if not isinstance(bounds, Mapping):
-        raise SweepError("bounds must be a table, such as { x1 = [0, 10] }")
+    named = {name: read_element(value, name) for name, value in (keys.get("numbers") or {}).items()}
+    row_places = places[len(objectives) :] or [
+        f"constraint {i + 1}" for i in range(len(constraints))
+    ]
     if declared is not None:
         is_variable = any(name in variables for name in LEVEL_SPELLINGS)
     else:
@@ -56,17 +95,18 @@ def from_notation(
     ratios = []
     for index, objective in enumerate(objectives, 1):
         place = f"objective {index}: " if len(objectives) > 1 else ""
-        ratios.append(_read_ratio(reader, objective, f"Z{index}", sense, place))
+        place = places[index - 1] if places else f"{place}numerator"
+        ratios.append(_read_ratio(reader, objective, f"Z{index}", keys.get("sense"), place))
     written = []
-    for index, text in enumerate(constraints, 1):
-        with at(f"constraint {index}"):
+    for place, text in zip(row_places, constraints, strict=True):
+        with at(place):
             written.append(reader.row(_text(text)))
     reader.check_exponents()
     all_bounds = read_bounds(bounds, variables)
 
     rows, meant = [], {variables.column(name) for name in bounds}
-    for index, (name, comparisons) in enumerate(written, 1):
-        with at(f"constraint {index}"):
+    for place, (name, comparisons) in zip(row_places, written, strict=True):
+        with at(place):
             kept = []
             for row in comparisons:
                 if _restates_bound(row, variables, all_bounds):
@@ -77,9 +117,10 @@ def from_notation(
                 own = f"{name}_{part}" if name and len(kept) > 1 else name
                 rows.append(Constraint.of(own, left.terms, relation, right.terms))
     if declared is None:
-        _check_used(variables, ratios, written)
-        check_names(variables.names, ratios, [row for _, row in written], meant)
-    return Parts(tuple(variables.names), tuple(ratios), named_in_order(rows), all_bounds)
+        _check_used(variables, ratios, written, row_places)
+        check_names(variables.names, ratios, [row for _, row in written], row_places, meant)
+    parts = Parts(tuple(variables.names), tuple(ratios), named_in_order(rows), all_bounds)
+    return Problem.of(parts, keys.get("ranking", "both"), keys.get("constraint_alpha"))
 
 
 def _text(value: object) -> str:
@@ -110,7 +151,7 @@ def _read_ratio(
         raise SweepError("objectives must be tables, each with a numerator")
     for key in given:
         check_choice("key", key, ["name", "sense", "numerator", "denominator"])
-    with at(f"{place}numerator"):
+    with at(place):
         if "numerator" not in given:
             raise SweepError("it is missing")
         written = reader.objective(_text(given["numerator"]))
@@ -120,7 +161,7 @@ def _read_ratio(
         if len(senses) > 1:
             raise SweepError(f"it says {written.sense}, and `sense` says otherwise; take one out")
     denominator = written.denominator
-    with at(f"{place}denominator"):
+    with at(place.replace("numerator", "denominator")):
         if (text := given.get("denominator")) is not None:
             if denominator is not None:
                 raise SweepError("the numerator is a whole ratio already; take one out")
@@ -166,7 +207,10 @@ def _restates_bound(row: Comparison, variables: Variables, bounds: Bounds) -> bo
 
 
 def _check_used(
-    variables: Variables, ratios: list[Ratio], rows: list[tuple[str, list[Comparison]]]
+    variables: Variables,
+    ratios: list[Ratio],
+    rows: list[tuple[str, list[Comparison]]],
+    places: Sequence[str],
 ) -> None:
     """A name that stands only in `name >= 0` is a slip, or a paper's xᵢ for "all of them"."""
     sides = [side for r in ratios for side in (r.numerator, r.denominator or ())]
@@ -176,7 +220,7 @@ def _check_used(
                 sides += [tuple(left.terms), tuple(right.terms)]
     used = {term.column for side in sides for term in side}
     known = Variables(name for column, name in enumerate(variables.names) if column in used)
-    for index, (_, comparisons) in enumerate(rows, 1):
+    for place, (_, comparisons) in zip(places, rows, strict=True):
         for side in (side for row in comparisons for side in (row.left, row.right) if side.bare):
-            with at(f"constraint {index}"):
+            with at(place):
                 known.column(variables.names[side.terms[0].column])

@@ -37,11 +37,13 @@ _PIECE = re.compile(
 _UNESCAPED = {escape: sign for sign, escape in ESCAPED.items()}
 
 
+def is_latex(text: str) -> bool:
+    return bool(re.search(r"\\|\}_|\$.*\$", re.sub(rf"{QUOTED}|(?<!\\)#.*", "", text)))
+
+
 def from_latex(text: str) -> str:
     """Rows end at line ends. Text with no sign of LaTeX, and unknown commands, stay as they are."""
-    if not re.search(r"\\|\}_|\$.*\$", re.sub(QUOTED, "", text)):
-        return text
-    return _Printer(text).until(None)
+    return _Printer(text).until(None) if is_latex(text) else text
 
 
 class _Printer:

@@ -44,19 +44,18 @@ SUBJECT_TO = r"(?i:subject(?:ed)?\s+to|such\s+that|subj\.\s*to|s\.\s?t\b\.?|s\.\
 THE_LEVEL = dict.fromkeys(LEVEL_SPELLINGS, Formula.symbol(LEVEL))
 
 _ONE = crisp(1.0)
-_ROW_NAME = re.compile(rf"\s*+(?:({QUOTED})\s*|((?:(?!cuts\s*\()[^:`<>=≤≥]){{1,255}})):")
+ROW_NAME = re.compile(rf"\s*+(?:({QUOTED})\s*|((?:(?!cuts\s*\()[^:`<>=≤≥]){{1,255}})):")
 _NUMBERED = re.compile(r"\(\d+\)\s|\d+\.\s")
 _LEAD = re.compile(rf"\s*+{SUBJECT_TO}[\s:,]*+")
 _SENSE = re.compile(rf"\s*+({SENSE})(?:\s*+_\{{[^{{}}]{{1,40}}\}}|\s*+_[a-z]\b|\b)[.:]?")
-_HEAD = re.compile(
-    rf"\s*+{TILDE}?({QUOTED}|[^\W\d]\w*+(?:\{{[\w ]++\}})?)"
+HEAD = re.compile(
+    rf"\s*+{TILDE}?({QUOTED}|[^\W\d]\w*+(?:\{{[\w, ]++\}})?)"
     r"\s*+(?:\([^()=]{1,80}\)\s*+)?(?::?=|:|≈)"
 )
 
 
 class Objective(NamedTuple):
     sense: str | None
-    name: str | None
     numerator: list[Term]
     denominator: list[Term] | None
 
@@ -89,15 +88,14 @@ class Reader:
         self.lone_symbols: set[str] = set()  # those that stood as a term, as a variable would
         self._exponents: dict[str, str] = {}
 
-    def objective(self, text: str, headed: bool = False) -> Objective:
-        """With all that a paper puts around it. If it is `headed`, its first word is the sense."""
+    def objective(self, text: str) -> Objective:
+        """With all that a paper puts around it."""
         self._start(text)
-        sense, name = _SENSE.match(self._text), None
+        sense = _SENSE.match(self._text)
         rest = self._text[sense.end() :] if sense else self._text
-        if sense and not headed and self._is_variable(sense[0].strip(), rest):
+        if sense and self._is_variable(sense[0].strip(), rest):
             sense, rest = None, self._text
-        if head := _HEAD.match(rest):
-            name = unquote(head[1]) if head[1][0] == "`" else spelling(head[1])
+        if head := HEAD.match(rest):
             rest = rest[head.end() :]
         self._start(rest.rstrip(",;. \t\n").strip(), in_objective=True)
         value = self._sum()
@@ -108,12 +106,12 @@ class Reader:
                 self._check_slash(value)
         else:
             value, denominator = value
-        return Objective(sense[1] if sense else None, name, value, denominator)
+        return Objective(sense[1] if sense else None, value, denominator)
 
     def _is_variable(self, word: str, rest: str) -> bool:
         """Whether a first word such as max is a variable, as in `max - min`."""
         operators = r"\s*+(?:$|[+*/]|-\s)" if word.islower() else r"\s*+(?:$|[+*/])"
-        return word in self.variables or bool(re.match(operators, rest))
+        return word[-1] != ":" and (word in self.variables or bool(re.match(operators, rest)))
 
     def _check_slash(self, terms: list[Term]) -> None:
         """In `2 x + 3 / 4 x + 5` a paper's ratio has lost its brackets. `3/4 x + y` is fine."""
@@ -142,7 +140,7 @@ class Reader:
         name, text = "", from_latex(text)
         if lead := _LEAD.match(text):
             text = text[lead.end() :]
-        if named := _ROW_NAME.match(text):
+        if named := ROW_NAME.match(text):
             name = unquote(named[1]) if named[1] else " ".join(named[2].split())
             text = text[named.end() :]
         self._start(text.rstrip().rstrip(",;.").strip())
@@ -329,11 +327,8 @@ class Reader:
             raise self._fault(hints.for_call(token) or unknown("shape", token.text, SHAPES), token)
 
     def name_of(self, token: Token) -> str:
-        if token.kind == "quoted":
-            return unquote(token.text)
-        if token.text[-1] == "]" and token.text not in self.variables:
-            return spelling(token.text.replace("[", "_{").replace("]", "}"))
-        return spelling(token.text)
+        is_own = token.text[-1] == "]" and token.text in self.variables
+        return token.text if is_own else written_name(token.text)
 
     def _raised(self, base: Value) -> Value:
         """A formula, to the whole power that follows it, if one does."""
@@ -408,6 +403,13 @@ class Reader:
         upper = self._sum()
         self._expect("]")
         return [first, lower, upper]
+
+
+def written_name(word: str) -> str:
+    """x1 for x_1, x_{1} and x[1]; and whatever stands in backticks."""
+    if word.startswith("`"):
+        return unquote(word)
+    return spelling(word.replace("[", "_{").replace("]", "}"))
 
 
 def _check_brackets(opening: str, count: int, separators: set[str]) -> None:

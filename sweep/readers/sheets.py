@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,19 +22,38 @@ _TO_COMPUTE = re.compile(rb'fullCalcOnLoad="(?:1|true)"|calcOnSave="(?:0|false)"
 class Sheet(NamedTuple):
     rows: list[list[str]]
     separator: str  # empty for a workbook
+    title: str = ""
+
+
+def is_workbook(path: Path) -> bool:
+    if path.suffix.lower() in (".xls", ".ods"):
+        raise SweepError("save the workbook as xlsx or CSV")
+    return path.suffix.lower() in (".xlsx", ".xlsm")
+
+
+def separators_of(text: str) -> str:
+    declared = re.match(r'"?sep=(.)"?\n', text)
+    return declared[1] if declared else ";\t,|"
+
+
+def rows_in(text: str, separator: str) -> Iterator[list[str]]:
+    """One at a time, with no second copy of the text."""
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
+    try:
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+            yield _rejoin(row, separator) if re.search(r"[(\[]", "".join(row)) else row
+    except (csv.Error, ValueError) as error:
+        raise SweepError(f"this is not a table: {error}") from None
 
 
 def read_sheets(path: Path, name: str | None) -> list[Sheet]:
     """Each way to read the file: a CSV file by each separator, a workbook sheet by sheet."""
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
+    if is_workbook(path):
         return _workbook(read_bytes(path, limits.TEXT_BYTES), name)
-    if path.suffix.lower() in (".xls", ".ods"):
-        raise SweepError("save the workbook as xlsx or CSV")
     text = read_text(path)
-    declared = re.match(r'"?sep=(.)"?\n', text)
     return [
         Sheet(rows, separator)
-        for separator in (declared[1] if declared else ";\t,|")
+        for separator in separators_of(text)
         if separator in text and (rows := _split(text, separator))
     ]
 
@@ -42,9 +62,8 @@ def _split(text: str, separator: str) -> list[list[str]]:
     limits.check_limit(text.count(separator), _MOST_CELLS, "cells")
     limits.check_limit(text.count("\n"), 4 * limits.CONSTRAINTS, "lines")
     try:
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        return [_rejoin(row, separator) for row in reader]
-    except (csv.Error, ValueError):
+        return list(rows_in(text, separator))
+    except SweepError:
         return []
 
 
@@ -83,7 +102,10 @@ def _workbook(data: bytes, name: str | None) -> list[Sheet]:
             if name is not None:
                 check_choice("sheet", name, titles)
             chosen = titles if name is None else [name]
-            return [Sheet(_cells(values[title], formulas[title], pending), "") for title in chosen]
+            return [
+                Sheet(_cells(values[title], formulas[title], pending), "", title)
+                for title in chosen
+            ]
     except SweepError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise

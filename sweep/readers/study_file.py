@@ -3,28 +3,27 @@
 import os
 import re
 import tomllib
-from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from sweep import validate
-from sweep.errors import SweepError, at, check_choice, shorten, unknown
+from sweep.errors import SweepError, at, shorten, unknown
 from sweep.model import limits
 from sweep.model.families import Family
-from sweep.model.names import Variables
 from sweep.model.perturbation import Perturbation
-from sweep.model.problem import GROUPS, Problem
+from sweep.model.problem import Problem
+from sweep.model.scenarios import Scenarios
 from sweep.model.study import Quote, Study, grid
+from sweep.readers.from_notation import problem_from_model
 from sweep.readers.installed import installed_studies
-from sweep.readers.parts import read_bounds
+from sweep.readers.problem_table import MODEL_ENDINGS, path_in, read_problem
+from sweep.readers.scenario_files import read_scenarios
+from sweep.readers.statements import is_model
 from sweep.readers.text import read_text
 
 StudyLike = Study | str | os.PathLike[str]
 
-_REGION = ["sense", "ranking", "constraint_alpha", "bounds"]
-_NOTATION = [*_REGION, "variables", "numerator", "denominator", "objectives", "constraints"]
-_FILE = [*_REGION, "file", "spread", "fuzzy"]
 _SWEEP = [
     "alpha",
     "methods",
@@ -35,15 +34,20 @@ _SWEEP = [
     "keep_x",
     "constraint_alpha",
 ]
-_PERTURB = ["relative", "targets", "distribution", "of"]
+_PERTURB = ["relative", "targets", "distribution", "of", "correlation"]
 
 
 def read_study(study: StudyLike) -> Study:
-    """The study at a path, or the installed study of that name."""
+    """The study at a path, or the installed study of that name.
+
+    A whole model, as a paper prints it, is a study too: in a .txt file, or as the string itself.
+    """
     if isinstance(study, Study):
         return study
     if not isinstance(study, str | os.PathLike):
         raise SweepError(f"a study is a path, a name or a Study, not {type(study).__name__}")
+    if isinstance(study, str) and is_model(study) and not os.path.lexists(study):
+        return parse_study(study, folder=Path()) if _is_toml(study) else _of_model(study, "study")
     path, installed = validate.path(study, "a study"), installed_studies()
     if str(study) in installed and not path.is_file():
         path = installed[str(study)]
@@ -52,36 +56,90 @@ def read_study(study: StudyLike) -> Study:
     with at(study):
         if path.suffix in (".nc", ".zarr"):
             raise SweepError("this is a result, and a study is needed here")
-        if path.suffix.lower() in (".csv", ".xlsx", ".mps", ".lp"):
+        if is_data_file(path):
             raise SweepError(f'name it in a study file: [problem] and then file = "{path.name}"')
-        return parse_study(read_text(path), path.stem, path.parent)
+        text = read_text(path)
+        if path.suffix.lower() in MODEL_ENDINGS and not _is_toml(text):
+            return _of_model(text, path.stem)
+        return parse_study(text, path.stem, path.parent)
 
 
-def parse_study(text: str, name: str = "study", folder: Path | None = None) -> Study:
-    """Without a `folder` for its paths, the study may name no other file."""
-    keys = _table(_parse_toml(text), ["problem", "family", "sweep", "perturb", "quoted"])
+def is_data_file(path: Path) -> bool:
+    """One that a study names with `file`."""
+    return path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm", ".mps", ".lp", ".gz")
+
+
+def _is_toml(text: str) -> bool:
+    return bool(re.search(r"^[ \t\[]*+(?:problem|family)[ \t]*+[\].=]", text, re.MULTILINE))
+
+
+def _of_model(text: str, name: str) -> Study:
+    return Study(problem_from_model(text, {}), name=name)
+
+
+def parse_study(
+    text: str, name: str = "study", folder: Path | None = None, scenarios: Any = None
+) -> Study:
+    """Without a `folder` for its paths, the study may name no other file.
+
+    The study inside a result has only the names of its scenarios; `scenarios` are their values.
+    """
+    keys = _parse_toml(text)
+    stored = _stored_scenarios(keys.pop("scenarios"), scenarios) if "scenarios" in keys else []
+    validate.table(keys, ["problem", "family", "sweep", "perturb", "quoted"])
     with at("[sweep]"):
-        sweep = _table(keys.get("sweep", {}), _SWEEP)
+        sweep = validate.table(keys.get("sweep", {}), _SWEEP)
         if isinstance(sweep.get("alpha"), dict):
             with at("alpha"):
-                sweep["alpha"] = grid(**_table(sweep["alpha"], ["start", "stop", "count"]))
+                sweep["alpha"] = grid(**validate.table(sweep["alpha"], ["start", "stop", "count"]))
         if sweep.get("methods") == []:
             raise SweepError("methods is empty")
-    problem = _problem(keys, folder)
+    problem = read_problem(keys, folder)
     if "constraint_alpha" in sweep:
         if problem.constraint_alpha is not None:
             raise SweepError("constraint_alpha is given twice")
         problem = replace(problem, constraint_alpha=sweep.pop("constraint_alpha"))
-    perturb, quoted = [], []
+    perturb: list[Perturbation | Scenarios] = [*stored]
+    quoted = []
     for place, table in _tables(keys, "perturb"):
         with at(place):
-            perturb.append(Perturbation(**_table(table, _PERTURB, ["relative"])))
+            if isinstance(table, dict) and "file" in table and folder is not None:
+                perturb.append(_scenarios(table, problem, folder))
+            else:
+                known = _PERTURB if folder is None else [*_PERTURB, "file"]
+                perturb.append(Perturbation(**validate.table(table, known, ["relative"])))
     for place, table in _tables(keys, "quoted"):
         with at(place):
             quoted.append(
-                Quote(**_table(table, ["label", "alpha", "x", "value"], ["label", "alpha"]))
+                Quote(**validate.table(table, ["label", "alpha", "x", "value"], ["label", "alpha"]))
             )
     return Study(problem, perturb=perturb, quoted=quoted, name=name, **sweep)
+
+
+def _scenarios(table: dict[str, Any], problem: Problem | Family, folder: Path) -> Scenarios:
+    if isinstance(problem, Family):
+        raise SweepError("each sample of a family is a new problem, so it takes no scenarios")
+    if random := [key for key in table if key in _PERTURB]:
+        raise SweepError(
+            f"scenarios take the place of random draws, so `{random[0]}` does not go with `file`. "
+            "To draw the other numbers, write two [[perturb]] tables"
+        )
+    path = path_in(validate.table(table, ["file", "sheet", "decimal"]), folder)
+    with at(table["file"]):
+        return read_scenarios(path, problem, table.get("sheet"), table.get("decimal"))
+
+
+def _stored_scenarios(table: object, values: Any) -> list[Scenarios]:
+    if values is None:
+        raise SweepError(
+            "the values of [scenarios] are missing: a result has them as `scenario_value`, and a "
+            'study file names them with [perturb] and then file = "…"'
+        )
+    keys = validate.table(table, ["names", "digest"], ["names", "digest"])
+    scenarios = Scenarios(keys["names"], values)
+    if scenarios.digest != keys["digest"]:
+        raise SweepError("`scenario_value` is no longer the scenarios that were solved")
+    return [scenarios]
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
@@ -107,71 +165,9 @@ def _parse_toml(text: str) -> dict[str, Any]:
         raise SweepError(f"not valid TOML: {shorten(error, 200)}{hint}") from None
 
 
-def _table(value: object, known: Collection[str], required: Collection[str] = ()) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise SweepError(f"expected a table of keys, not {shorten(repr(value))}")
-    for key in value:
-        check_choice("key", key, known)
-    for key in required:
-        if key not in value:
-            raise SweepError(f"the key `{key}` is missing")
-    return dict(value)
-
-
 def _tables(keys: dict[str, Any], name: str) -> list[tuple[str, object]]:
     """One [table] or several [[tables]], each with its place."""
     value = keys.get(name, [])
     if not isinstance(value, list):
         return [(f"[{name}]", value)]
     return [(f"{name} {index}", table) for index, table in enumerate(value, 1)]
-
-
-def _problem(keys: dict[str, Any], folder: Path | None) -> Problem | Family:
-    if ("problem" in keys) == ("family" in keys):
-        raise SweepError("a study needs either a [problem] or a [family]")
-    if "family" in keys:
-        with at("[family]"):
-            known = ["kind", "size", "spread", "constraint_alpha"]
-            return Family(**_table(keys["family"], known, ["kind", "size"]))
-    given = keys["problem"]
-    if isinstance(given, dict) and "file" in given and folder is not None:
-        return _problem_from_file(given, folder)
-    with at("[problem]"):
-        arguments = _table(given, _NOTATION if folder is None else [*_NOTATION, "file"])
-    for table in [arguments, *validate.listed(arguments.get("objectives", ()), "objectives")]:
-        for key in ("numerator", "denominator"):
-            if isinstance(table, dict) and type(table.get(key)) in (int, float):
-                table[key] = repr(table[key])
-    return Problem.parse(**arguments)
-
-
-def _problem_from_file(given: dict[str, Any], folder: Path) -> Problem:
-    from sweep.readers.lp_files import is_lp_file, read_lp_file
-    from sweep.readers.sheets import read_sheets
-    from sweep.readers.tables import read_table
-
-    with at("[problem]"):
-        for key in ("file", "denominator", "sheet"):
-            if not isinstance(given.get(key, ""), str) or "\0" in given.get(key, ""):
-                raise SweepError(f"`{key}` must be text, in quotes")
-        path = folder / validate.path(given["file"].replace("\\", "/"))
-        _table(
-            given,
-            [*_FILE, *(["denominator"] if is_lp_file(path) else ["sheet", "decimal", "variables"])],
-        )
-        groups = validate.texts(given.get("fuzzy", ["numerator", "denominator"]), "fuzzy")
-        for group in groups:
-            check_choice("group in `fuzzy`", group, GROUPS)
-    with at(given["file"]):
-        if is_lp_file(path):
-            parts = read_lp_file(path, given.get("sense"), given.get("denominator"))
-        else:
-            listed = (
-                validate.texts(given["variables"], "variables") if "variables" in given else None
-            )
-            sheets = read_sheets(path, given.get("sheet"))
-            parts = read_table(sheets, given.get("sense", "max"), given.get("decimal"), listed)
-    bounds = read_bounds(given.get("bounds", {}), Variables(parts.variables), parts.bounds)
-    ranking, level = given.get("ranking", "both"), given.get("constraint_alpha")
-    problem = Problem.of(parts._replace(bounds=bounds), ranking, level)
-    return problem.widened(given.get("spread", 0), groups)

@@ -6,6 +6,7 @@ from typing import Any
 import tomli_w
 
 from sweep.model.families import Family
+from sweep.model.problem import Problem
 from sweep.model.shapes import Trapezoid
 from sweep.model.study import Study, grid
 from sweep.readers.printing import problem_keys
@@ -34,11 +35,18 @@ def study_keys(study: Study) -> dict[str, Any]:
     for name, tables in (("perturb", study.perturbations), ("quoted", study.quoted)):
         if tables:
             keys[name] = [_given(table) for table in tables]
+    if scenarios := study.scenarios:
+        keys["scenarios"] = {"names": scenarios.names, "digest": scenarios.digest}
     return keys
 
 
 def study_text(study: Study) -> str:
+    """Of scenarios it has only the names and a digest; a result stores their values beside it."""
     return tomli_w.dumps(study_keys(study), indent=2)
+
+
+def problem_text(problem: Problem) -> str:
+    return tomli_w.dumps({"problem": problem_keys(problem)}, indent=2)
 
 
 def _given(value: Any) -> dict[str, Any]:

@@ -33,6 +33,7 @@ def check_names(
     names: Sequence[str],
     ratios: Sequence[Ratio],
     rows: Sequence[Sequence[Comparison]],
+    places: Sequence[str],
     meant: Collection[int],
 ) -> None:
     """Warn of each, or refuse it if it cannot be meant. The columns `meant` are beyond doubt."""
@@ -47,11 +48,11 @@ def check_names(
     stems = {re.sub(r"_?\d[\d_]*$", "", name) for name in names if name[-1].isdigit()}
     for column, found in uses.items():
         if column not in in_objective and column not in meant and column not in doubts:
-            with at(f"constraint {found[0].row}"):
+            with at(places[found[0].row - 1]):
                 if doubt := _doubt(names[column], found, stems):
                     doubts[column] = doubt
     for column in sorted(doubts.keys() - meant)[:_MOST_WARNINGS]:
-        with at(f"constraint {uses[column][0].row}" if uses.get(column) else "the objective"):
+        with at(places[uses[column][0].row - 1] if uses.get(column) else "the objective"):
             warn(f"{doubts[column]} (if it is meant, list it in `variables`)")
 
 

@@ -18,8 +18,9 @@ _MARKS = {
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
         with path.open("rb") as file:
-            limits.check_limit(path.stat().st_size, limit, "bytes")
-            data = file.read(limit + 1)  # a pipe has no size
+            size = path.stat().st_size
+            limits.check_limit(size, limit, "bytes")
+            data = file.read((size or limit) + 1)  # a pipe has no size
     except OSError as error:
         raise SweepError(f"cannot be read: {error.strerror}") from None
     limits.check_limit(len(data), limit, "bytes")

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import sweep
 from sweep.model import limits
+from sweep.model.printing import latex
 from sweep.readers.printing import problem_keys
 from sweep.readers.study_file import parse_study
 from sweep.readers.study_text import study_text
@@ -181,12 +182,30 @@ numbers = st.one_of(
 )
 names = st.one_of(
     st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=5),
-    st.sampled_from(["x_1", "e5", "inf", "gauss", "a b", "a:b", "`", "=SUM(A1)", "$x", "(1,5;2)"]),
+    st.sampled_from(
+        [
+            "x_1",
+            "e5",
+            "inf",
+            "gauss",
+            "a b",
+            "a:b",
+            "`",
+            "=SUM(A1)",
+            "$x",
+            "(1,5;2)",
+            "max",
+            "st",
+            "α",
+            "#",
+        ]
+    ),
 )
 
 
 @settings(max_examples=150)
 @given(st.data(), st.lists(names, min_size=1, max_size=3), st.integers(0, 3))
+@pytest.mark.filterwarnings("ignore::sweep.SweepWarning")
 def test_a_printed_problem_reads_back_exactly(data, variables, m):
     def some(count, elements=numbers):
         return data.draw(st.lists(elements, min_size=count, max_size=count))
@@ -201,8 +220,11 @@ def test_a_printed_problem_reads_back_exactly(data, variables, m):
         assert "twice" in str(error) or "only in case" in str(error)
     else:
         assert parse_study(study_text(sweep.Study(problem))).problem == problem
+        assert sweep.Problem.parse(str(problem)) == problem
+        assert sweep.Problem.parse(latex(problem)) == problem
 
 
+@pytest.mark.filterwarnings("ignore::sweep.SweepWarning")
 @settings(max_examples=600)
 @given(
     st.sampled_from([CASES / "minimise.toml", CASES / "two-ratios.toml", "example3", "dense"]),

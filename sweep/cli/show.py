@@ -1,0 +1,19 @@
+"""sweep show"""
+
+from argparse import Namespace
+
+from sweep.cli import DONE, say
+from sweep.model import printing
+from sweep.model.families import Family
+from sweep.model.samples import Samples
+from sweep.readers.study_file import read_study
+
+
+def command(arguments: Namespace) -> int:
+    study = read_study(arguments.study)
+    problem = study.outline
+    if isinstance(study.problem, Family):
+        say("each sample of a family is a new problem; this is sample 0")
+        problem = Samples(study).problem(0)
+    print(printing.latex(problem) if arguments.format == "latex" else printing.text(problem))
+    return DONE

@@ -1,0 +1,218 @@
+"""A whole model, as a paper prints it, as the keys of a study's [problem].
+
+Objectives and rows stay text, for the one grammar of the notation. Only what a paper says of
+signs, which a study says with `bounds`, is read here.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import takewhile
+from typing import Any
+
+from sweep.errors import SweepError, at, shorten, some, warn
+from sweep.model.formulas import LEVEL_SPELLINGS
+from sweep.model.names import Variables
+from sweep.model.shapes import SHAPES
+from sweep.model.spelling import NAME, QUOTED, backticked, key
+from sweep.readers.notation import HEAD, ROW_NAME, Reader, written_name
+from sweep.readers.statements import Statement, at_commas, has_relation, split
+from sweep.readers.tokens import tokens
+
+_ONE = rf"(?:{QUOTED}|{NAME}(?:\[[\w, ]++\])?|\.\.\.)"
+_NUMBER = r"[-+]?\s?(?:(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?|(?i:inf(?:inity)?))"
+_NAMES = rf"(?P<names>{_ONE}(?:,\s?{_ONE})*+)"
+_RANGE = re.compile(
+    rf"(?:(?P<lower>{_NUMBER})\s?<=\s?)?{_NAMES}\s?(?:(?P<sign>[<>])=\s?(?P<end>{_NUMBER}))?"
+)
+_FREE = r"(?:free|urs|unrestricted(?: in sign)?)"
+_SIGNED = re.compile(rf"{_NAMES} (?:is |are )?(?i:(?P<free>{_FREE})|non-?negative)")
+_SAYS_SIGN = re.compile(rf"\b(?:{_FREE}|non-?negative)$", re.IGNORECASE)
+_ALL_SIGNED = re.compile(r"all (?:\w+ ){0,3}(?:non-?negative|>= ?0)", re.IGNORECASE)
+_FOR_ALL = r"\(?(?:for\b|∀|[ijk](?:, ?[ijk])* ?[=∈] ?[\d{A-Z])[^<>]*+$"
+_SETTING = re.compile(
+    r"(variables|ranking|constraint[_ ]alpha|bounds) ?(?::|$) ?(.*)", re.IGNORECASE
+)
+
+
+@dataclass
+class Pasted:
+    objectives: list[dict[str, str]] = field(default_factory=list)
+    constraints: list[str] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)  # of the objectives, and then of the rows
+    bounds: dict[str, list[float]] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    unstated: list[str] = field(default_factory=list)  # names without a sign, where others have one
+
+
+def read_pasted(text: str) -> Pasted:
+    objectives, statements = split(text)
+    model, rows, ranges = Pasted(), [], []
+    for index, (words, place) in enumerate(objectives, 1):
+        model.objectives.append({"numerator": words, **_name(words, len(objectives))})
+        model.places.append(place or f"objective {index}")
+    in_bounds = False
+    for words, place in statements:
+        with at(place or shorten(words, 30)):
+            setting = _SETTING.fullmatch(words.rstrip(",. "))
+            if setting and setting[1].casefold() != "bounds" and not has_relation(setting[2]):
+                _set(model.settings, setting[1].casefold().replace(" ", "_"), setting[2])
+            elif in_bounds or (setting and setting[1].casefold() == "bounds"):
+                in_bounds = True
+                ranges += [_bound(row) for row in _rows(setting[2] if setting else words)]
+            else:
+                rows += [Statement(row, place) for row in _rows(words)]
+    _Signs(model, rows, ranges).settle()
+    return model
+
+
+def _name(objective: str, count: int) -> dict[str, str]:
+    """The Z of a lone "Max Z =" is no name."""
+    head = HEAD.match(objective.partition(":")[2])
+    return {"name": written_name(head[1])} if head and (count > 1 or len(head[1]) > 1) else {}
+
+
+def _set(settings: dict[str, Any], name: str, text: str) -> None:
+    if name == "variables":
+        settings[name] = [written_name(part) for part in at_commas(text)]
+    elif name == "ranking":
+        settings[name] = text.strip()
+    elif re.fullmatch(_NUMBER, text.strip()):
+        settings[name] = _float(text)
+    else:
+        raise SweepError(f"{name} is a number")
+
+
+def _float(text: str) -> float:
+    return float(text.replace(" ", ""))
+
+
+def _rows(statement: str) -> Iterator[str]:
+    """Each row of a line. `x1, x2 >= 0` is one, and so is `x1 <= x2, x3 <= 4`, to be refused."""
+    label = ROW_NAME.match(statement)
+    text = statement[label.end() if label else 0 :].strip()
+    text = re.sub(r"^(?i:where|with)\b:?", "", text).rstrip(",. ")
+    if re.search(r"\b(?:integers?|binary)$", text, re.IGNORECASE):
+        raise SweepError("integer variables are not solved; to relax the problem, leave that out")
+    if re.match(_FOR_ALL, text) and re.search(r"^for|∀|\d, ?\d|\.\.\.|∈", text):
+        return  # the indices of the line before, whose own check is the one that counts
+    if signs := list(re.finditer(r">= ?0(?![\d.])[, ]*+", text))[-1:]:
+        tail = text[signs[0].end() :]
+        text = text[: signs[0].end()].rstrip(", ") if re.match(_FOR_ALL, tail) else text
+    prefix, pending, related = label[0] + " " if label else "", [], False
+    for part in at_commas(text) if text.casefold() != "end" else ():
+        pending.append(part)
+        related |= has_relation(part)
+        if _SAYS_SIGN.search(part) or (related and not re.search(rf"[<=>] ?{_ONE}$", part[-300:])):
+            yield prefix + ", ".join(pending)
+            prefix, pending, related = "", [], False
+    if pending:
+        yield prefix + ", ".join(pending)
+
+
+_Range = tuple[
+    list[str], float | None, float | None
+]  # names as written, and the ends that are said
+
+
+def _range(row: str) -> _Range | None:
+    if found := _SIGNED.fullmatch(row):
+        return at_commas(found["names"]), -math.inf if found["free"] else 0.0, None
+    found = _RANGE.fullmatch(row)
+    if not found or not (found["lower"] or found["sign"]):
+        return None
+    if found["sign"] == ">":
+        return None if found["lower"] else (at_commas(found["names"]), _float(found["end"]), None)
+    lower, upper = (_float(found[end]) if found[end] else None for end in ("lower", "end"))
+    return at_commas(found["names"]), lower, upper
+
+
+def _bound(row: str) -> _Range:
+    if (found := _range(row)) is None:
+        raise SweepError(f"{shorten(row)!r} is no bound; write 0 <= x <= 9, and rows above it")
+    return found
+
+
+class _Signs:
+    """In a paper, a variable has the sign that is stated. With none stated, it is non-negative."""
+
+    def __init__(self, model: Pasted, rows: list[Statement], bounds: list[_Range]) -> None:
+        self._model, self._bounds = model, bounds
+        self._rows = [(row, _range(row.text)) for row in rows]
+        texts = [row.text for row, found in self._rows if not found or found[1:] != (0, None)]
+        texts = [text[label.end() :] if (label := ROW_NAME.match(text)) else text for text in texts]
+        texts = [
+            text for text in texts if not (_ALL_SIGNED.fullmatch(text) or _SAYS_SIGN.search(text))
+        ]
+        for objective in model.objectives:
+            body = objective["numerator"].partition(":")[2]
+            texts.append(body[head.end() :] if (head := HEAD.match(body)) else body)
+        reader = Reader(Variables())
+        names = [
+            reader.name_of(token)
+            for text in texts
+            for token in takewhile(lambda token: token.kind != "end", tokens(text))
+            if token.kind in ("name", "quoted") and token.text not in (*SHAPES, "inf")
+        ]
+        self._used = {key(name): name for name in [*names, *model.settings.get("variables", ())]}
+        self._stems: dict[str, list[str]] = {}
+        for name in self._used.values():
+            self._stems.setdefault(re.sub(r"[\d_]+$", "", name).casefold(), []).append(name)
+        self._stated: set[str] = set()
+
+    def settle(self) -> None:
+        model, says_all, says_any = self._model, False, False
+        for _, found in self._rows:
+            if found and found[1] is not None and found[1] >= 0:
+                says_any |= found[1:] == (0, None)
+                self._stated.update(map(key, self._expanded(found[0])))
+        non_negative = set(self._stated)
+        for names, lower, upper in self._bounds:
+            self._bound(names, lower, upper, 0.0)
+        for (text, place), found in self._rows:
+            if _ALL_SIGNED.fullmatch(text):
+                says_all = True
+                continue
+            if found:
+                names, lower, upper = found
+                is_negative = lower < 0 if lower is not None else upper is not None and upper <= 0
+                if is_negative and non_negative.isdisjoint(map(key, self._expanded(names))):
+                    self._bound(names, lower, upper, -math.inf)
+                    continue
+                if (lower, upper) == (0, None) and not set(names) & set(LEVEL_SPELLINGS):
+                    text = ", ".join(map(backticked, self._expanded(names))) + " >= 0"
+            model.constraints.append(text)
+            model.places.append(place or f"constraint {len(model.constraints)}")
+        skipped = {*self._stated, *LEVEL_SPELLINGS}
+        unstated = [name for folded, name in self._used.items() if folded not in skipped]
+        if says_any and unstated and not says_all:
+            model.unstated = unstated
+
+    def _bound(
+        self, names: list[str], lower: float | None, upper: float | None, floor: float
+    ) -> None:
+        for name in self._expanded(names):
+            name = self._used.get(key(name), name)
+            pair = self._model.bounds.setdefault(name, [floor, math.inf])
+            pair[:] = pair[0] if lower is None else lower, pair[1] if upper is None else upper
+            self._stated.add(key(name))
+
+    def _expanded(self, written: list[str]) -> list[str]:
+        """With `x_j`, a bare `x`, and `x1, ..., x9` for all the variables x1, x2, …."""
+        names: list[str] = []
+        for name in dict.fromkeys(written_name(name) for name in written if name != "..."):
+            stem = re.sub(r"_?(?:[\d_]+|[ijkmn](?:_?[jkn])?)$", "", name) or name
+            is_one = key(name) in self._used or name[-1].isdigit()
+            stands_for_all = stem.casefold() in self._stems and ("..." in written or not is_one)
+            names += self._stems[stem.casefold()] if stands_for_all else [name]
+        return list(dict.fromkeys(names))
+
+
+def warn_of_unstated(model: Pasted, variables: list[str]) -> None:
+    known = set(variables)
+    if names := [name for name in model.unstated if name in known]:
+        warn(
+            f"no sign is stated for {some(names)}, so each is taken to be non-negative. Write "
+            f"`{shorten(names[0])} >= 0` or `{shorten(names[0])} free`"
+        )

@@ -1,0 +1,139 @@
+"""Scenarios from a CSV or xlsx file: a column for each coefficient, and a row for each sample."""
+
+import math
+import re
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from sweep.errors import SweepError, at, shorten, some, warn
+from sweep.model import limits
+from sweep.model.problem import Problem
+from sweep.model.scenarios import Places, Scenarios
+from sweep.model.shapes import Trapezoid
+from sweep.readers.cells import Cells, check_unsplit, is_empty, looks_numeric
+from sweep.readers.headings import Row, cell_at, letters
+from sweep.readers.sheets import is_workbook, read_sheets, rows_in, separators_of
+from sweep.readers.text import decode, read_bytes
+
+_LABELS = re.compile(
+    r"(?:scenario|sample|case|year|quarter|month|week|day|date|time|period|name|label|id|no|index"
+    r"|note|remark|comment|unnamed: 0)s?\.?|#",
+    re.IGNORECASE,
+)
+_HEAD_ROWS = 100  # the header stands among so many
+_SHOWING_ROWS = 50_000  # the decimal mark is sought in so many
+
+
+class _Source(NamedTuple):
+    rows: Callable[[], Iterable[Row]]  # from the top, each time; a large file is never split whole
+    separator: str
+
+
+def read_scenarios(
+    path: Path, problem: Problem, sheet: str | None, decimal: str | None
+) -> Scenarios:
+    if is_workbook(path):
+        sources = [_Source(each.rows.copy, "") for each in read_sheets(path, sheet)]
+    else:
+        text = decode(read_bytes(path, limits.SCENARIO_BYTES))
+        sources = [_Source(partial(rows_in, text, sign), sign) for sign in separators_of(text)]
+    places = Places(problem)
+    headers = [_header(source, places) for source in sources]
+    if not sources[0].separator and sum(score[0] > 0 for score, _, _ in headers) > 1:
+        raise SweepError("more than one sheet holds scenarios; choose one with the key `sheet`")
+    source, (_, top, header) = max(zip(sources, headers, strict=True), key=lambda p: p[1][0])
+    columns = [j for j, name in enumerate(header) if name and not _LABELS.fullmatch(name)]
+    if not columns:
+        raise SweepError(f"no row has headings such as {problem.coefficient_names[0]!r}")
+    for j in columns:
+        with at(f"column {letters(j)}"):
+            places.find(header[j])
+    shown = (row for _, row in islice(_body(source, top), _SHOWING_ROWS) if any(row))
+    marked = (c for row in shown for j in columns if "." in (c := cell_at(row, j)) or "," in c)
+    values = _values(source, top, header, columns, Cells(marked, source.separator, decimal))
+    if not values:
+        raise SweepError("there is no scenario beneath the headings")
+    table = np.frombuffer(values).reshape(-1, len(columns))
+    scenarios, problem = Scenarios([header[j] for j in columns], table).fitted(problem)
+    _check_signs(scenarios, problem)
+    return scenarios
+
+
+def _check_signs(scenarios: Scenarios, problem: Problem) -> None:
+    """The 2 of `x1 <= 2 x2` is kept as the -2 of `x1 - 2 x2 <= 0`, and a file may not know it."""
+    turned = []
+    for name, index, column in zip(
+        scenarios.names, scenarios.indices(problem), scenarios.values.T, strict=True
+    ):
+        number, given = problem.coefficients[index].number, column[~np.isnan(column)]
+        if isinstance(number, Trapezoid) and len(given):
+            turned += [name] * int(number.d < 0 < given.min() or given.max() < 0 < number.a)
+    if turned:
+        warn(f"every value of {some(turned)} differs in sign from what `sweep show` prints")
+
+
+def _header(source: _Source, places: Places) -> tuple[tuple[int, int], int, Row]:
+    """The row with the most names of coefficients, or else with the most words."""
+    best: tuple[tuple[int, int], int, Row] = (0, 0), 0, []
+    for index, row in enumerate(islice(source.rows(), _HEAD_ROWS)):
+        row = [" ".join(cell.split()) for cell in row]
+        if _is_comment(row):
+            continue
+        words = [cell for cell in row if cell and not looks_numeric(cell)]
+        dotted = sum(bool(re.search(r"\w\.\w", cell)) for cell in words)
+        score = sum(places.get(cell) is not None for cell in row), len(words) + dotted
+        if score > best[0]:
+            best = score, index, row
+    return best
+
+
+def _is_comment(row: Row) -> bool:
+    first = next(filter(None, row), "")
+    return first.startswith("#") and not re.match(r"#(?:$|\d|N/A|[A-Z/0]+[!?])", first)
+
+
+def _body(source: _Source, top: int) -> Iterator[tuple[int, Row]]:
+    for number, row in islice(enumerate(source.rows(), 1), top + 1, None):
+        row = [cell.strip() for cell in row]
+        if not _is_comment(row) and cell_at(row, 0).casefold() not in ("unit", "units"):
+            yield number, row
+
+
+def _values(source: _Source, top: int, header: Row, columns: list[int], cells: Cells) -> array:
+    values, gap, skipped = array("d"), 0, 0
+    unheaded = [j for j, name in enumerate(header) if j and not name]  # the first may be an index
+    for number, row in _body(source, top):
+        if not any(row):
+            gap = gap or (number if row and values else 0)
+            continue
+        skipped, j = skipped or gap, 0
+        row += [""] * (len(header) - len(row))
+        try:
+            for j in (*unheaded, *range(len(header), len(row))):
+                if row[j]:
+                    for place in range(j if source.separator == "," else 0):
+                        check_unsplit(row[place], row[place + 1])
+                    raise SweepError("it has no heading; for remarks, write `notes`")
+            for j in columns:
+                plain = cells.plain(row[j])
+                values.append(_value(row[j], cells) if plain is None else plain)
+        except SweepError as error:
+            raise SweepError(f"row {number}: column {letters(j)}: {error}") from None
+    if skipped:
+        warn(f"row {skipped} is empty, so it is no scenario; give it a label if it is one")
+    return values
+
+
+def _value(cell: str, cells: Cells) -> float:
+    if is_empty(cell):
+        return math.nan
+    number = cells.number(cell)
+    if not (isinstance(number, Trapezoid) and number.is_crisp):
+        raise SweepError(f"{shorten(cell)} is not one plain number, as a scenario's value is")
+    return number.a

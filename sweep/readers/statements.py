@@ -1,0 +1,152 @@
+"""A whole model, as a paper prints it, cut into its objectives and its rows."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sweep.errors import SweepError, shorten
+from sweep.model.spelling import QUOTED
+from sweep.readers.latex import is_latex
+from sweep.readers.notation import HEAD, SENSE, SUBJECT_TO
+from sweep.readers.tokens import prepared
+
+_LEAD = re.compile(rf"(?:\(?[\w-]{{1,12}}(?:\):?|:)\s*+|and\s++)?({SENSE})(?![^\W_]|_\w\w)[.:]?")
+_PIECE = re.compile(
+    rf"""{QUOTED} | _\{{[\w,\x20]*+\}} | (?P<comment>\#[^\n]*+) | (?P<open>[(\[]) | (?P<close>[)\]])
+    | (?P<rows>(?<![\w.]){SUBJECT_TO}[:,]?
+      | (?<![^\n;])[\x20\t]*+(?i:st|constraints)\b:?+(?!\s*[-+<=>]))
+    | (?P<stop>[\n;]) | \w++ | .""",
+    re.VERBOSE,
+)
+_QUOTED = re.compile(QUOTED)
+_EQUATION_NUMBER = re.compile(r"(?<=[\w)\]`,.])\s++(?:\.{2,}+\s*+)?\(\d+(?:\.\d+)*[a-z]?\)$")
+
+
+class Statement(NamedTuple):
+    text: str
+    place: str  # empty in LaTeX, whose lines are not those of the file
+
+
+def is_model(text: str) -> bool:
+    """Whether a text is a whole model, and not just an expression or the name of a file."""
+    has_sense = re.search(rf"(?<![^\W_]){SENSE}(?![^\W_])", text)
+    has_rows = re.search(rf"[<>]=|=[<>]|[≤≥≦≧⩽⩾⪯⪰]|\\[lg]e|(?<![\w.]){SUBJECT_TO}\s", text)
+    return bool(has_sense and has_rows)
+
+
+def has_relation(text: str) -> bool:
+    return bool(re.search("[<=>]", _QUOTED.sub("", text)))
+
+
+def split(text: str) -> tuple[list[Statement], list[Statement]]:
+    """The objectives, each of which starts with its sense and a colon, and the other statements."""
+    lines = list(_lines(text))
+    start = next((i for i, line in enumerate(lines) if line and _LEAD.match(line.text)), None)
+    if start is None:
+        raise SweepError("no line starts with Maximize or Minimize")
+    for line in lines[:start]:  # a title is skipped, but no row is
+        if line and re.search("[<>]", line.text):
+            raise SweepError(f"{shorten(line.text)!r} stands before the objective; move it below")
+    lines = lines[start:]
+    ends = (i for i, line in enumerate(lines) if line is None or re.search("[<>]", _bare(line)))
+    end = next(ends, len(lines))
+    is_marked = end < len(lines) and lines[end] is None
+    above = _joined([line for line in lines[:end] if line], in_rows=False)
+    if not is_marked:  # then an equation is a row, and not one more objective
+        count = next((i for i, s in enumerate(above) if not _LEAD.match(s.text)), len(above))
+        count += sum(not has_relation(s.text) for s in above[count : count + 1])
+        above, rest = above[:count], above[count:]
+    else:
+        rest = []
+    below = _joined(rest + [line for line in lines[end:] if line], in_rows=True)
+    if not (objectives := _objectives(above)):
+        raise SweepError("there is no objective; write one after Maximize, and then `subject to`")
+    return objectives, below
+
+
+def _bare(statement: Statement) -> str:
+    return _QUOTED.sub("", statement.text)
+
+
+def _lines(text: str) -> Iterator[Statement | None]:
+    """None stands for "subject to". A line goes on while a bracket is open."""
+    numbered, parts, depth, line, first = not is_latex(text), [""], 0, 1, 1
+    for piece in _PIECE.finditer(prepared(text) + "\n"):
+        kind = piece.lastgroup
+        depth = max(depth + (kind == "open") - (kind == "close"), 0)
+        line += piece[0].count("\n")
+        if kind in ("stop", "rows") and not depth:
+            words = _EQUATION_NUMBER.sub("", "".join(parts).strip())
+            if words:
+                yield Statement(words, f"line {first}" if numbered else "")
+            if kind == "rows":
+                yield None
+            parts, first = [""], line
+        elif kind != "comment" and not (piece[0].isspace() and parts[-1] == " "):
+            parts.append(" " if piece[0].isspace() else piece[0])
+    if depth:
+        raise SweepError(f"a bracket is never closed in {shorten(''.join(parts))!r}")
+
+
+def _joined(lines: list[Statement], in_rows: bool) -> list[Statement]:
+    """A line goes on from the last if a sign stands between them, unless each is a whole row."""
+    groups: list[list[Statement]] = []
+    whole = False
+    for line in lines:
+        related = has_relation(line.text)
+        goes_on = line.text[0] in "*/<=>" or (line.text[0] in "+-" and not (whole and related))
+        last = groups[-1][-1].text if groups else ""
+        is_lead = not in_rows and _LEAD.fullmatch(last)
+        is_open = last.endswith((*"+-*/<=>", *":" * in_rows)) and last.casefold() != "bounds:"
+        if last and (is_open or is_lead or (goes_on and last.casefold() != "bounds:")):
+            groups[-1].append(line)
+            whole |= related
+            continue
+        groups.append([line])
+        whole = related or not in_rows
+    return [Statement(" ".join(s.text for s in group), group[0].place) for group in groups]
+
+
+def at_commas(text: str) -> list[str]:
+    """Cut at each comma and `and` outside brackets. A comma between digits is part of a number."""
+    parts, depth, start = [], 0, 0
+    for piece in _PIECE.finditer(text):
+        depth += (piece.lastgroup == "open") - (piece.lastgroup == "close")
+        in_number = re.fullmatch(r"\d,\d", text[piece.start() - 1 : piece.end() + 1])
+        if not depth and piece[0].casefold() in (",", "and") and not in_number:
+            parts.append(text[start : piece.start()])
+            start = piece.end()
+    return [part.strip() for part in [*parts, text[start:]] if part.strip()]
+
+
+def _objectives(statements: list[Statement]) -> list[Statement]:
+    found: list[Statement] = []
+    sense = ""
+    for text, place in statements:
+        listed = False
+        for part in at_commas(text.rstrip(".")):
+            if lead := _LEAD.match(part):
+                sense, part = (
+                    lead[1].casefold(),
+                    re.sub(r"^\s*_(\{[^{}]*\}|\w)", "", part[lead.end() :]),
+                )
+            part = re.sub(r"^\s*where\b:?", "", part).strip()
+            if opening := re.match(r"(?:[^={}]{1,40}=\s*)?\{", part):
+                part, listed = part[opening.end() :], True
+            part = part.removesuffix("}") if part.count("}") > part.count("{") else part
+            if part and not (lead or listed or HEAD.match(part)):
+                raise SweepError(
+                    f"{place}{': ' * bool(place)}{shorten(part)!r} is no objective and no row. If "
+                    "it is a denominator, write (numerator) / (denominator) on one line"
+                )
+            found += [Statement(f"{sense}: {part}", place)] * bool(part or not lead)
+    # In "Max (Z1, Z2) where Z1 = …", the first statement only announces the others.
+    defined = {head[1] for s in found if (head := HEAD.match(s.text.partition(":")[2]))}
+    return [s for s in found if not _announces(s.text.partition(":")[2], defined)]
+
+
+def _announces(text: str, defined: set[str]) -> bool:
+    head = HEAD.match(text)
+    body = re.sub(r"(?<=[\w}])\([\w, ]*+\)", "", text[head.end() if head else 0 :])
+    names = body.strip(" ()[]").split(",")
+    return (len(names) > 1 or not head) and all(name.strip() in defined for name in names)

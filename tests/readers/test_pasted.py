@@ -1,0 +1,193 @@
+"""A whole model, as a paper prints it."""
+
+import math
+import random
+import warnings
+from pathlib import Path
+
+import pytest
+
+import sweep
+from sweep.model.printing import latex
+from sweep.readers.installed import installed_studies
+from tests.support import CASES
+
+pytestmark = pytest.mark.filterwarnings("error::sweep.SweepWarning")
+parse = sweep.Problem.parse
+CLEAN = parse("(1, 2, 3) x1 + 5 x2", "x1 + 2 x2 + 1", ["3 x1 - x2 <= (4, 5, 6)", "x1 + x2 = 2"])
+PRINTED = {
+    "textbook": """Example 3.1. Consider the problem:
+        Maximize Z = ((1, 2, 3) x1 + 5 x2) / (x1 + 2 x2 + 1)
+        subject to
+            3x1 − x2 ≤ (4, 5, 6),
+            x1 + x2 = 2,
+            x1, x2 ≥ 0.""",
+    "one line": "max ((1;2;3)x1+5x2)/(x1+2x2+1) s.t. 3x1-x2<=(4;5;6); x1+x2=2; x1>=0, x2>=0",
+    "commas": "Max f(x) = ((1,2,3)x₁+5x₂)/(x₁+2x₂+1), s.t. 3x₁-x₂≤(4,5,6), x₁+x₂=2 and x₁,x₂≥0",
+    "bare": "max: ((1,2,3) x1 + 5 x2) / (x1 + 2 x2 + 1);\n3 x1 - x2 <= (4,5,6);\nx1 + x2 = 2",
+    "broken lines": """(P1) MAXIMISE
+        Z̃ = ((1, 2, 3) ⊗ x[1]
+            ⊕ 5 ⊗ x[2])
+          / (x[1] ⊕ 2 x[2] ⊕ 1)    (3.1)
+        Subject to:  # what we have
+          3 x[1]
+            - x[2] ⪯
+            (4, 5, 6)     (3.2)
+          x[1] + x[2] = 2 (3.3)
+          x_j ⪰ 0, j = 1, 2.""",
+    "aligned": r"""\begin{equation}\label{eq:1} \begin{aligned}  % the model
+        \max_{x} \quad & \tilde{Z}(x) = \frac{(1,2,3)x_{1} + 5x_2}{x_1
+           + 2x_2 + 1} \\[2pt]
+        \text{s.t.} \quad & 3x_1 - x_2 \le \left(4, 5, 6\right), \\
+        & x_1 + x_2 = 2, \nonumber \\
+        & x_1, \ldots, x_2 \geq 0.
+        \end{aligned}\end{equation}""",
+    "array": r"""$$\begin{array}{ll} \mbox{Max} & \dfrac{(1,2,3){x}_{1}+5{x}_{2}}{x_1+2x_2+1} \\
+        \textrm{subject to} & \left\{ \begin{array}{l} 3x_1-x_2 \preceq (4,5,6) \\ x_1+x_2=2 \\
+        x_i \ge 0 \quad \forall i \end{array} \right. \end{array}$$""",
+    "inline": r"""Maximize $\frac{(1,2,3) x_1 + 5 x_2}{x_1 + 2 x_2 + 1}$
+        subject to $3 x_1 - x_2 \leq (4,5,6)$, $x_1 + x_2 = 2$, and $x \geq 0$.""",
+}
+SEVERAL = [
+    "Max Z1 = x / (y + 1)\nMax Z2 = y\ns.t. x + y <= 4",
+    "Maximize { Z1 = x / (y + 1), Z2 = y } subject to x + y <= 4",
+    "Maximize\n Z_1(x) = x / (y + 1),\n Z_2(x) = y\nsubject to x + y <= 4",
+    "Max Z(x) = (Z1(x), Z2(x))\nwhere Z1(x) = x / (y + 1) and Z2(x) = y\ns.t. x + y <= 4",
+    r"\max \left\{ Z_{1} = \frac{x}{y + 1},\; Z_{2} = y \right\} \\ \text{s.t. } x + y \le 4",
+]
+
+
+@pytest.mark.parametrize("kind", PRINTED)
+def test_what_papers_print_reads_as_the_clean_problem(kind):
+    Path("model.txt").write_text(PRINTED[kind], "utf-16", newline="\r\n")
+    assert parse(PRINTED[kind]) == sweep.read_study("model.txt").problem == CLEAN
+    assert sweep.read_study(PRINTED[kind]) == sweep.Study(CLEAN)
+
+
+@pytest.mark.parametrize("text", SEVERAL)
+def test_several_objectives(text):
+    objectives = [{"numerator": "x", "denominator": "y + 1"}, {"numerator": "y"}]
+    assert parse(text) == parse(objectives=objectives, constraints=["x + y <= 4"])
+
+
+def test_a_crisp_objective_with_named_rows_and_a_soft_one():
+    answer = sweep.solve("min -2 x - 1/2 y s.t. wood and glue: x + y <= 4 + 2 (1 - α); x <= 1", 0.5)
+    assert answer.x == pytest.approx({"x": 1, "y": 4})
+
+
+@pytest.mark.parametrize(
+    ("signs", "bounds"),
+    [
+        ("x >= 0, y free", [-math.inf, math.inf]),
+        ("x >= 0 and y is unrestricted in sign", [-math.inf, math.inf]),
+        ("x >= 0, y <= 0", [-math.inf, 0]),
+        ("x >= 0; -5 <= y <= 3", [-5, 3]),
+        ("bounds\n y <= 3\nEnd", [0, 3]),
+        ("all variables are non-negative", [0, math.inf]),
+    ],
+)
+def test_a_variable_has_the_sign_that_is_stated(signs, bounds):
+    expected = parse("x + y", None, ["x - y <= 4"], bounds={"y": bounds})
+    assert parse(f"max x + y s.t. x - y <= 4\n{signs}") == expected
+
+
+def test_a_variable_without_a_sign_among_signed_ones_is_warned_of():
+    with pytest.warns(sweep.SweepWarning, match="no sign is stated for y"):
+        parse("max x + y s.t. x + y <= 4; x >= 0")
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("max 2 x + 3 / 4 x + 5 s.t. x <= 1", "line 1: where does the ratio begin.*character 9"),
+        ("max 2x1+3/4x2+5 s.t. x1 <= 1", "where does the ratio begin"),
+        ("max a x + b / c x + d s.t. x <= 1", "line 1"),
+        ("max x + y / x + 1 s.t. x <= 1", "where does the ratio begin"),
+        ("max (x + 1) / 2 x s.t. x <= 1", "where does the ratio begin"),
+        ("max x / (y + 1) + y / (x + 1) s.t. x <= 1", "sum of ratios"),
+        ("max 3 x + 2\n x + 1\ns.t. x <= 1", "line 2: .* If it is a denominator"),
+        ("max x s.t.\n x <= 1\n x + y\n", "line 3: a constraint needs"),
+        ("max x s.t. x <= 1,500", "thousands"),
+        ("max x s.t. x <= y, z <= 4", "more than one way"),
+        ("max x s.t. x <= 4; x >= 0 and integer", "integer variables"),
+        ("max x1 s.t. x_i <= 4, i = 1, 2", "line 1"),
+        ("max x s.t. x <= 4; z >= 0", "unknown variable 'z'"),
+        (r"\max \tilde{x}_{12} \\ s.t. \tilde{x}_{12} \le 4", "fuzzy variables are not solved"),
+        ("max x, x <= 4", "no objective"),
+        ("x <= 4\nmax x", "before the objective"),
+        ("max (x s.t. x <= 4", "never closed"),
+    ],
+)
+def test_what_is_ambiguous_is_refused_at_its_place(text, reason):
+    with pytest.raises(sweep.SweepError, match=reason):
+        parse(text)
+
+
+STUDIES = [*(name for name in installed_studies() if "example" in name), *CASES.glob("*.toml")]
+
+
+def test_what_show_prints_reads_back_the_same(cli):
+    for study in STUDIES:
+        for form in ("text", "latex"):
+            Path("shown.txt").write_text(cli("show", study, "--format", form)[1], "utf-8")
+            assert sweep.read_study("shown.txt").problem == sweep.read_study(study).problem
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        parse("x + y", "2", ["x >= 1e-7", "1 y <= 0", "1 x >= 0"], ranking="strict"),
+        parse("y", None, ["bounds: x <= 1"], variables=["x", "unused", "y"], constraint_alpha=0.3),
+        parse("-x + y - z", bounds={"x": [-1, 2], "y": [-math.inf, 3], "z": [-math.inf, math.inf]}),
+        parse("alpha", None, ["2 x + 4 alpha <= 14", "x >= 1"]),
+        parse("x + (2 alpha)", "(1 + alpha)", ["alpha (1, 2, 3) x <= 1 / (1 + alpha)"]),
+        parse(objectives=[{"name": "f", "numerator": "`$a_b%` + `\\^~{}#` + plant_2 + x_{1,2}"}]),
+    ],
+)
+def test_bounds_settings_and_odd_names_read_back_too(problem):
+    assert parse(str(problem)) == parse(latex(problem)) == problem
+
+
+def test_new_turns_a_model_into_a_study_to_edit(cli):
+    for name, text in [("one", PRINTED["aligned"]), ("two", SEVERAL[0])]:
+        Path("model.txt").write_text(text)
+        assert cli("new", name, "--from", "model.txt")[:2] == (0, f"{name}.toml\n")
+        assert sweep.read_study(f"{name}.toml").problem == parse(text)
+        assert cli("run", f"{name}.toml", "--samples", 2, "--no-plot")[0] == 0
+    assert cli("new", "three", "--from", "absent.txt")[0] == 2
+    assert not Path("three.toml").exists()
+
+
+def test_a_study_can_name_a_model_and_a_txt_file_can_still_hold_toml():
+    Path("model.txt").write_text("max 2 x s.t. x <= 4")
+    Path("study.txt").write_text("[problem]\nfile = 'model.txt'\nspread = 0.5\nranking = 'upper'")
+    expected = parse("(1, 2, 3) x", None, ["x <= 4"], ranking="upper")
+    assert sweep.read_study("study.txt").problem == expected
+
+
+def test_a_study_prints_its_model_and_its_sweep():
+    study = sweep.Study(
+        CLEAN, perturb=sweep.Perturbation(0.1), quoted=[sweep.Quote("$_", 1, [1, 1])]
+    )
+    assert repr(study).startswith(str(CLEAN))
+    assert "perturb:   numerator, denominator: uniform, 10%" in repr(study)
+    assert latex(CLEAN) in study._repr_latex_()
+    assert r"\texttt{\$\_}" in study._repr_latex_()
+
+
+def test_mangled_text_gives_a_problem_or_our_own_error():
+    warnings.simplefilter("ignore", sweep.SweepWarning)
+    chance, read = random.Random(1), 0
+    words = [*"()[]{},;:=<>*/^-+`$&#%_\\\n. 0α̃", "max", "s.t.", "\\frac", "free", "and", "1e308"]
+    for _ in range(1500):
+        text = chance.choice([*PRINTED.values(), *SEVERAL])
+        for _ in range(chance.randint(1, 3)):
+            place = chance.randrange(len(text))
+            text = text[:place] + chance.choice(words) + text[place + chance.randrange(4) :]
+        try:
+            problem = parse(text)
+        except sweep.SweepError:
+            continue
+        read += 1
+        assert parse(str(problem)) == problem, text
+    assert read > 50
