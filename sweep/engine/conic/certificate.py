@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import lsqr
 
-from sweep.arrays import Flags, Floats, Ints
+from sweep.arrays import Flags, Floats
 from sweep.engine.conic.data import Data, Point, Structure
 from sweep.engine.conic.scaling import largest
 from sweep.engine.conic.tolerances import (
@@ -14,13 +14,16 @@ from sweep.engine.conic.tolerances import (
     CERTIFIED_AT_ZERO,
     LARGEST_SIZE,
     RAY_GAIN,
+    RAY_LEVEL,
     RAY_MISS,
     RAY_NOISE,
-    RAY_POLISH,
+    RAY_REACH,
     RESIDUAL,
     SHARP,
     SHARP_AT_ZERO,
 )
+
+_PRUNINGS = 20  # the longest chain of zeros that is followed
 
 
 class Judgement(NamedTuple):
@@ -64,7 +67,11 @@ def judge(structure: Structure, data: Data, point: Point) -> Judgement:
 
     size = np.minimum(np.abs(varying), np.abs(value))
     certified = met & (error <= CERTIFIED * size + CERTIFIED_AT_ZERO * least_cost)
-    sharp = met & (error <= SHARP * size + SHARP_AT_ZERO * least_cost)
+    # A cost that is lost in the others' tolerance could be hiding a ray.
+    seen = (pull == 0) | (
+        dual_miss <= pull / 2 + RESIDUAL * A.transposed_times(abs(data.A), abs(z))
+    )
+    sharp = met & seen.all(axis=0) & (error <= SHARP * size + SHARP_AT_ZERO * least_cost)
     return Judgement(value, error, certified & np.isfinite(value), sharp & np.isfinite(value))
 
 
@@ -80,15 +87,15 @@ def is_infeasible(structure: Structure, data: Data, ray: Floats) -> Flags:
     """Whether z, once cleaned, lies in the dual cone, with A'z = 0 and b'z < 0."""
     A, cones, proved = structure.A, structure.cones, np.zeros(ray.shape[1], bool)
 
-    def misses(z: Floats) -> Floats:
-        return _share(A.transposed_times(data.A, z), A.transposed_times(abs(data.A), abs(z)))
+    def proves(z: Floats) -> Flags:
+        sums, sizes = A.transposed_times(data.A, z), A.transposed_times(abs(data.A), abs(z))
+        return _proves(data.b * z, sums, sizes)
 
     for noise in RAY_NOISE:
-        z = cones.into(_cleaned(ray, noise), dual=True)
-        for cell in _near(misses(z), ~proved & _gains(data.b * z)):
+        z = _pruned(structure, data, _cleaned(ray, noise))
+        for cell in np.flatnonzero(~proved & ~proves(z) & _gains(data.b * z)):
             z[:, cell] = _polished(A.matrix(data.A[:, cell]).T, z[:, cell])
-        z = cones.into(z, dual=True)
-        proved |= (misses(z) <= RAY_MISS) & _gains(data.b * z)
+        proved |= proves(cones.into(z, dual=True))
         if proved.all():
             break
     return proved
@@ -98,23 +105,32 @@ def is_descent(structure: Structure, data: Data, ray: Floats) -> Flags:
     """Whether x, once cleaned, has Ax in the cone, Px = 0 and q'x < 0."""
     A, cones, proved = structure.A, structure.cones, np.zeros(ray.shape[1], bool)
 
-    def misses(x: Floats) -> Floats:
+    def proves(x: Floats) -> Flags:
         rows = A.times(data.A, x)
-        bend = _share(structure.curvature(data.P, x), structure.curvature(abs(data.P), abs(x)))
-        return np.maximum(bend, _share(rows - cones.into(rows), A.times(abs(data.A), abs(x))))
+        sums = [rows - cones.into(rows), structure.curvature(data.P, x)]
+        sizes = [A.times(abs(data.A), abs(x)), structure.curvature(abs(data.P), abs(x))]
+        return _proves(data.q * x, np.concatenate(sums), np.concatenate(sizes))
 
     for noise in RAY_NOISE:
         x = _cleaned(ray, noise)
-        for cell in _near(misses(x), ~proved & _gains(data.q * x)):
+        for cell in np.flatnonzero(~proved & ~proves(x) & _gains(data.q * x)):
             matrix, upper = A.matrix(data.A[:, cell]), structure.P.matrix(data.P[:, cell])
-            level = abs(matrix @ x[:, cell]) <= RAY_POLISH * (abs(matrix) @ abs(x[:, cell]))
+            level = abs(matrix @ x[:, cell]) <= RAY_LEVEL * (abs(matrix) @ abs(x[:, cell]))
             level[: cones.zero] = True
             equations = sp.vstack([matrix.tocsr()[level], upper + sp.triu(upper, 1).T])
             x[:, cell] = _polished(equations, x[:, cell])
-        proved |= (misses(x) <= RAY_MISS) & _gains(data.q * x)
+        proved |= proves(x)
         if proved.all():
             break
     return proved
+
+
+def _proves(gains: Floats, sums: Floats, sizes: Floats) -> Flags:
+    """`sums`, whose terms have these sizes, should be zero. Where rows depend on one another, a
+    ray can have a huge part that cancels, so small beside their terms is not enough."""
+    doubt = (np.abs(sums) + np.finfo(float).eps * sizes).sum(axis=0)
+    vanish = (np.abs(sums) <= RAY_MISS * sizes).all(axis=0)
+    return vanish & _gains(gains) & (-gains.sum(axis=0) > RAY_REACH * doubt)
 
 
 def _cleaned(ray: Floats, noise: float) -> Floats:
@@ -123,8 +139,18 @@ def _cleaned(ray: Floats, noise: float) -> Floats:
     return np.where(np.abs(ray) > noise, ray, 0.0)
 
 
-def _near(misses: Floats, hopeful: Flags) -> Ints:
-    return np.flatnonzero(hopeful & (misses > RAY_MISS) & (misses < RAY_POLISH))
+def _pruned(structure: Structure, data: Data, z: Floats) -> Floats:
+    """Terms of A'z that have nothing to cancel them must be zero, and so then must others. The
+    duals of an exponential cone fall too slowly for `_cleaned` to find these."""
+    A = structure.A
+    for _ in range(_PRUNINGS):
+        z = structure.cones.into(z, dual=True)
+        sizes = A.transposed_times(abs(data.A), abs(z))
+        alone = (sizes > 0) & (abs(A.transposed_times(data.A, z)) == sizes)
+        if not alone.any():
+            break
+        z[A.times(abs(data.A), 1.0 * alone) > 0] = 0.0
+    return z
 
 
 def _polished(equations: sp.sparray, ray: Floats) -> Floats:
@@ -133,10 +159,6 @@ def _polished(equations: sp.sparray, ray: Floats) -> Floats:
     relative = sp.diags_array(1 / np.where(sizes, sizes, 1.0)) @ equations @ sp.diags_array(ray)
     change = lsqr(relative, relative.sum(axis=1), atol=RAY_MISS, btol=RAY_MISS, iter_lim=500)[0]
     return ray * (1 - change)
-
-
-def _share(sums: Floats, sizes: Floats) -> Floats:
-    return largest(np.where(sums == 0, 0.0, sums / sizes))
 
 
 def _gains(terms: Floats) -> Flags:

@@ -23,8 +23,11 @@ RAY_MISS = 1e-10
 # It must gain well over what that could explain, as a share of its terms.
 RAY_GAIN = 1e-9
 
+# And over what its misses are worth at any point within so many units.
+RAY_REACH = 1e6
+
 # A ray's entries this small beside its largest are tried as zeros. A wrong guess fails the check.
 RAY_NOISE = (1e-9, 1e-6, 1e-12, 1e-3, 0.0)
 
-# A ray that misses by less than this is projected onto its equations, and then checked.
-RAY_POLISH = 1e-2
+# Before its check, a ray is projected onto the rows that it moves by less than this share.
+RAY_LEVEL = 1e-2

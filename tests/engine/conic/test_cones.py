@@ -100,6 +100,41 @@ def test_verdicts_come_with_their_rays():
     assert ds["status"].values.tolist() == [OPTIMAL, UNBOUNDED, UNBOUNDED]
 
 
+@pytest.mark.parametrize("curve", [cp.square, lambda y: cp.exp(y - 1)], ids=["qp", "exp"])
+def test_parallel_equations_in_wild_units_get_the_verdicts_of_highs(curve):
+    """The curved part stands apart from the LP, and adds 1 to its optimum."""
+    random = np.random.default_rng(1)
+    matrices = random.integers(-3, 4, (40, 5, 5)).astype(float)
+    matrices[:, 1] = random.choice([2, -1, 0.1], (40, 1)) * matrices[:, 0]
+    matrices[::5, 1, -1] += 1
+    x, y, M = cp.Variable(4, nonneg=True), cp.Variable(), cp.Parameter((5, 5))
+    sides = M[:, :4] @ x + M[:, 4]
+    rows, values = [sides[:2] == 0, sides[2:4] <= 0], {M: matrices}
+    lp = sweep.parametric(cp.Problem(cp.Minimize(sides[4] + 1), rows), values, backend="highs")
+    units = 10.0 ** random.integers(-6, 7, (2, 40, 5))  # of the rows, and of the variables
+    units[..., -1] = 1
+    values = {M: matrices * units[0, :, :, None] * units[1, :, None]}
+    ds = sweep.parametric(cp.Problem(cp.Minimize(sides[4] + curve(y)), [*rows, y >= 1]), values)
+    assert set(lp["status"].values) == {OPTIMAL, INFEASIBLE, UNBOUNDED}
+    np.testing.assert_array_equal(ds["status"], lp["status"])
+    np.testing.assert_allclose(ds["objective"], lp["objective"], atol=1e-6)
+
+
+def test_a_huge_part_that_cancels_does_not_make_a_ray(monkeypatch):
+    """x = y is given twice, and x + y = 2 once."""
+    ray = np.array([[1e13], [-1e13], [1.0]])
+
+    def lie(structure, data, effort):
+        z = -np.sign(data.b[2]) * ray
+        return np.array([INFEASIBLE]), Point(0 * data.q, 0 * data.b, z)
+
+    monkeypatch.setattr(solver, "call_clarabel", lie)
+    x, sides = cp.Variable(2), cp.Parameter(3)
+    rows = [np.array([[1, -1], [1, -1], [1, 1]]) @ x == sides]
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(x)), rows)
+    assert sweep.parametric(problem, {sides: [0, 0, 2]})["status"] == Status.FAILED
+
+
 def test_a_huge_optimum_is_not_called_infeasible():
     x, floor = cp.Variable(), cp.Parameter()
     floors = np.array([5, 30, 50])
