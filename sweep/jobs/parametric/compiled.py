@@ -26,6 +26,7 @@ LINEAR_ROWS = (Equality, Inequality, NonNeg, Zero)
 _CHUNK_NUMBERS = 4_000_000
 _LEAST_LPS = 256  # in a chunk, since each starts cold
 _CONE_CHUNK_NUMBERS, _MOST_CONE_CELLS = 250_000, 512  # the checks hold many arrays of that size
+_LEAST_CONE_CELLS = 32  # to set up a chunk costs as much as a few solves
 
 _last: weakref.WeakKeyDictionary[cp.Problem, tuple[tuple, "Compiled"]] = weakref.WeakKeyDictionary()
 
@@ -85,7 +86,8 @@ class Compiled:
     def chunk_size(self, backend: str) -> int:
         """In cells. It follows from the problem alone, so the answers do not depend on workers."""
         if not self.linear:
-            return max(min(_CONE_CHUNK_NUMBERS // self.cones.size, _MOST_CONE_CELLS), 1)
+            size = max(_CONE_CHUNK_NUMBERS // self.cones.size, _LEAST_CONE_CELLS)
+            return max(min(size, _MOST_CONE_CELLS, _CHUNK_NUMBERS // self.cones.size), 1)
         width = sum(variable.size for variable in self.plain.variables)
         height = sum(row.size for row in self.plain.problem.constraints)
         numbers = max(sum(parameter.size for parameter in self.plain.parameters), 1)
