@@ -21,6 +21,7 @@ _GROUPED = re.compile(  # the groups of two are India's
     r"[1-9]\d{0,2}(?P<gap>[.,' ’])(?:\d{3}(?P=gap)|(?<=,)\d{2},)*\d{3}"
     r"(?:(?!(?P=gap))(?P<mark>[.,])\d+)?"
 )
+_BLANKS = str.maketrans("\u00a0\u2009\u202f", "   ")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -35,7 +36,7 @@ def looks_numeric(cell: str) -> bool:
 
 def _bare(cell: str) -> str:
     """Without its sign, its currency and its per cent."""
-    return _CURRENCY.sub("", cell).lstrip("'").strip(" +-−–%\u00a0")
+    return _CURRENCY.sub("", cell).lstrip("'").translate(_BLANKS).strip(" +-−–%")
 
 
 def mark_shown(cell: str) -> str | None:
@@ -75,7 +76,11 @@ class Cells:
                 f"the formula {shorten(cell)} has no stored value, since it was never computed; "
                 "open the workbook in a spreadsheet, recalculate it, and save it again"
             )
-        text = _CURRENCY.sub("", cell).lstrip("'")
+        if re.fullmatch(r"#[A-Z/0]+[!?]?", cell):
+            raise SweepError(f"{cell} is a spreadsheet's error, and not a number")
+        text = " ".join(_CURRENCY.sub("", cell).lstrip("'").split())
+        if re.fullmatch(r"[\d.,]+-", text):
+            raise SweepError(f"{cell} could be an accountant's negative number; put its sign first")
         if re.fullmatch(r"\(\s*[\d.,]+\s*%?\s*\)", text) and (
             text.count(",") < 2 or _GROUPED.fullmatch(text[1:-1])
         ):

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ KEYS = ["numerator", "denominator", "supply", "demand", "sources", "destinations
 _SUPPLY = re.compile(r"(?:suppl(?:y|ies)|capacit(?:y|ies)|availab(?:le|ility))\b", re.IGNORECASE)
 _DEMAND = re.compile(r"(?:demands?|require(?:d|ments?))\b", re.IGNORECASE)
 _ROLE = re.compile(r"\b(numerator|denominator|profit|cost)s?\b", re.IGNORECASE)
+_SKIPPED = re.compile(r"#|units?$", re.IGNORECASE)
 _CLOSED = ("-", "–", "—", "−", "x", "m")  # a route that cannot be used; M is the textbooks' cost
 
 _Grid = list[list[FuzzyNumber | None]]  # (source, destination), with None for a closed route
@@ -141,11 +143,15 @@ class _Block:
     rows: dict[str, tuple[str, Row]] = field(default_factory=dict)
 
 
+def _tidied(cell: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(cell.split()))
+
+
 def _blocks(sheet: Sheet) -> list[_Block]:
     blocks: list[_Block] = []
     role = _ROLE.search(sheet.title)
-    rows = [(n, [" ".join(cell.split()) for cell in row]) for n, row in enumerate(sheet.rows, 1)]
-    rows = [(n, row) for n, row in rows if not next(filter(None, row), "#").startswith("#")]
+    rows = [(n, list(map(_tidied, row))) for n, row in enumerate(sheet.rows, 1)]
+    rows = [(n, row) for n, row in rows if not _SKIPPED.match(next(filter(None, row), "#"))]
     counts = [sum(map(looks_numeric, row[1:])) for _, row in rows]
     for (number, row), below in zip(rows, [*counts[1:], 0], strict=True):
         filled = [place for place, cell in enumerate(row) if cell]
@@ -153,7 +159,9 @@ def _blocks(sheet: Sheet) -> list[_Block]:
         has_numbers = any(looks_numeric(row[place]) for place in filled[1:])
         is_closed = len(filled) > 1 and all(row[p].casefold() in _CLOSED for p in filled[1:])
         is_header = (
-            _SUPPLY.match(row[filled[-1]]) or said or (blocks and filled[0] > blocks[-1].labels)
+            any(_SUPPLY.match(row[p]) for p in filled[1:])
+            or said
+            or (blocks and filled[0] > blocks[-1].labels)
         )
         with at(f"{sheet.title}{': ' * bool(sheet.title)}row {number}"):
             if len(filled) > 1 and below and (is_header or not (has_numbers or is_closed)):
@@ -232,7 +240,11 @@ def _check_shape(block: _Block, first: _Block, separator: str) -> None:
         with at(where):
             if label.casefold() in ("total", "totals", "sum"):
                 raise SweepError("a total is no source; start its row with #")
-            extra = [place for place, cell in enumerate(row) if cell and place not in known]
+            extra = [
+                place
+                for place, cell in enumerate(row)
+                if place not in known and looks_numeric(cell)
+            ]
             for place in range(1, len(row) if extra and separator == "," else 0):
                 check_unsplit(row[place - 1], row[place])
             if extra:

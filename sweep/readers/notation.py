@@ -110,7 +110,7 @@ class Reader:
 
     def _is_variable(self, word: str, rest: str) -> bool:
         """Whether a first word such as max is a variable, as in `max - min`."""
-        operators = r"\s*+(?:$|[+*/]|-\s)" if word.islower() else r"\s*+(?:$|[+*/])"
+        operators = r"-|\s*+(?:$|[+*/]|-\s)" if word.islower() else r"\s*+(?:$|[+*/])"
         return word[-1] != ":" and (word in self.variables or bool(re.match(operators, rest)))
 
     def _check_slash(self, terms: list[Term]) -> None:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sweep.arrays import Floats
 from sweep.errors import SweepError, at, shorten, some, warn
 from sweep.model import limits
 from sweep.model.problem import Problem
@@ -26,6 +27,7 @@ _LABELS = re.compile(
     r"|note|remark|comment|unnamed: 0)s?\.?|#",
     re.IGNORECASE,
 )
+_NO_SCENARIO = re.compile(r"units?|(?:grand )?totals?:?|sum:?", re.IGNORECASE)
 _HEAD_ROWS = 100  # the header stands among so many
 _SHOWING_ROWS = 50_000  # the decimal mark is sought in so many
 
@@ -62,7 +64,19 @@ def read_scenarios(
     table = np.frombuffer(values).reshape(-1, len(columns))
     scenarios, problem = Scenarios([header[j] for j in columns], table).fitted(problem)
     _check_signs(scenarios, problem)
+    _check_rows(table)
     return scenarios
+
+
+def _check_rows(table: Floats) -> None:
+    if len(empty := np.flatnonzero(np.isnan(table).all(axis=1))):
+        warn(f"scenario {empty[0] + 1} has no value, so it is the problem as written")
+    if (
+        len(table) > 3
+        and table[-1].any()
+        and np.allclose(np.nansum(table[:-1], axis=0), table[-1], atol=0)
+    ):
+        warn("the last row holds the sums of the others; to leave it out, start it with #")
 
 
 def _check_signs(scenarios: Scenarios, problem: Problem) -> None:
@@ -101,7 +115,7 @@ def _is_comment(row: Row) -> bool:
 def _body(source: _Source, top: int) -> Iterator[tuple[int, Row]]:
     for number, row in islice(enumerate(source.rows(), 1), top + 1, None):
         row = [cell.strip() for cell in row]
-        if not _is_comment(row) and cell_at(row, 0).casefold() not in ("unit", "units"):
+        if not (_is_comment(row) or _NO_SCENARIO.fullmatch(cell_at(row, 0))):
             yield number, row
 
 
@@ -112,6 +126,8 @@ def _values(source: _Source, top: int, header: Row, columns: list[int], cells: C
         if not any(row):
             gap = gap or (number if row and values else 0)
             continue
+        if len(row) == 1 and 0 not in columns:
+            continue  # a footnote
         skipped, j = skipped or gap, 0
         row += [""] * (len(header) - len(row))
         try:

@@ -10,10 +10,11 @@ from sweep.readers.latex import is_latex
 from sweep.readers.notation import HEAD, SENSE, SUBJECT_TO
 from sweep.readers.tokens import prepared
 
-_LEAD = re.compile(rf"(?:\(?[\w-]{{1,12}}(?:\):?|:)\s*+|and\s++)?({SENSE})(?![^\W_]|_\w\w)[.:]?")
+_LEAD = re.compile(rf"(?:\(?[\w -]{{1,20}}(?:\):?|:)\s*+|and\s++)?({SENSE})(?![^\W_]|_\w\w)[.:]?")
 _PIECE = re.compile(
-    rf"""{QUOTED} | _\{{[\w,\x20]*+\}} | (?P<comment>\#[^\n]*+) | (?P<open>[(\[]) | (?P<close>[)\]])
-    | (?P<rows>(?<![\w.]){SUBJECT_TO}[:,]?
+    rf"""{QUOTED} | _\{{[\w,\x20]*+\}} | (?P<open>[(\[]) | (?P<close>[)\]])
+    | (?P<comment>\#[^\n]*+|[⎧⎨⎩⎪])
+    | (?P<rows>(?<![\w.]){SUBJECT_TO}(?i:(?:\x20the)?\x20constraints?\b)?[:,]?
       | (?<![^\n;])[\x20\t]*+(?i:st|constraints)\b:?+(?!\s*[-+<=>]))
     | (?P<stop>[\n;]) | \w++ | .""",
     re.VERBOSE,
@@ -29,6 +30,7 @@ class Statement(NamedTuple):
 
 def is_model(text: str) -> bool:
     """Whether a text is a whole model, and not just an expression or the name of a file."""
+    text = _QUOTED.sub("x", text)
     has_sense = re.search(rf"(?<![^\W_]){SENSE}(?![^\W_])", text)
     has_rows = re.search(rf"[<>]=|=[<>]|[≤≥≦≧⩽⩾⪯⪰]|\\[lg]e|(?<![\w.]){SUBJECT_TO}\s", text)
     return bool(has_sense and has_rows)
@@ -70,8 +72,9 @@ def _bare(statement: Statement) -> str:
 
 def _lines(text: str) -> Iterator[Statement | None]:
     """None stands for "subject to". A line goes on while a bracket is open."""
+    text = text.replace("⋯", "...")
     numbered, parts, depth, line, first = not is_latex(text), [""], 0, 1, 1
-    for piece in _PIECE.finditer(prepared(text) + "\n"):
+    for piece in _PIECE.finditer(prepared(text, from_paper=True) + "\n"):
         kind = piece.lastgroup
         depth = max(depth + (kind == "open") - (kind == "close"), 0)
         line += piece[0].count("\n")

@@ -31,7 +31,8 @@ def read_table(
     if not found:
         raise SweepError(
             "no cell reads `numerator`. Write it as the label of the objective's row, in place of "
-            "a name such as Profit, and start any row of a plan's values with #"
+            "a name such as Profit, and start any row of a plan's values with #. A transportation "
+            "grid has `supply` above its last column, and `demand` before its last row"
         )
     if len(found) > 1 and not found[0][0].separator:
         raise SweepError("more than one sheet holds a problem; choose one with the key `sheet`")

@@ -19,8 +19,9 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
-# x̃, and the letters that Unicode joins with their tilde where they are a whole name, as in ỹ1.
-_TILDED = re.compile(rf"(?<![^\W\d])([ãẽĩõũṽỹÃẼĨÕŨṼỸ])(?![^\W\d_])|([^\W_]){TILDE}|({QUOTED})")
+_TILDED = re.compile(rf"([^\W_]){TILDE}|({QUOTED})")
+# Unicode joins some letters with their tilde. In a paper, such a letter alone is a fuzzy variable.
+_JOINED = re.compile(rf"(?<![^\W\d])([ãẽĩõũṽỹÃẼĨÕŨṼỸ])(?![^\W\d_])|({QUOTED})")
 
 
 class Token(NamedTuple):
@@ -29,14 +30,15 @@ class Token(NamedTuple):
     start: int
 
 
-def prepared(text: str) -> str:
+def prepared(text: str, from_paper: bool = False) -> str:
     """Plain text, with each tilde before what it stands on. Preparing it again changes nothing."""
     text = plain(from_latex(text))
+    text = _JOINED.sub(_tilde_first, text) if from_paper else text
     return text if text.isascii() else _TILDED.sub(_tilde_first, text)
 
 
 def _tilde_first(found: re.Match[str]) -> str:
-    return found[3] or f" {TILDE}{unicodedata.normalize('NFD', found[1] or found[2])[0]}"
+    return found[2] or f" {TILDE}{unicodedata.normalize('NFD', found[1])[0]}"
 
 
 def tokens(text: str) -> Iterator[Token]:

@@ -133,7 +133,6 @@ def test_the_sense_has_many_spellings(word):
         ("x1 + x2", "needs <="),
         (r"\tilde{x}_1 <= 1", "fuzzy variables are not solved"),
         ("2 x̃1 <= 1", "take the tilde out"),
-        ("2 ỹ <= 1", "take the tilde out"),
         (r"x1 <= \tilde{5}", "write its values"),
         ("x1 ≲ 5", "soft row"),
         (r"\sum_j x_j <= 1", "write every term"),

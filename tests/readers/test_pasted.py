@@ -29,7 +29,7 @@ PRINTED = {
         Z̃ = ((1, 2, 3) ⊗ x[1]
             ⊕ 5 ⊗ x[2])
           / (x[1] ⊕ 2 x[2] ⊕ 1)    (3.1)
-        Subject to:  # what we have
+        Subject to the constraints:  # what we have
           3 x[1]
             - x[2] ⪯
             (4, 5, 6)     (3.2)
@@ -113,6 +113,7 @@ def test_a_variable_without_a_sign_among_signed_ones_is_warned_of():
         ("max x1 s.t. x_i <= 4, i = 1, 2", "line 1"),
         ("max x s.t. x <= 4; z >= 0", "unknown variable 'z'"),
         (r"\max \tilde{x}_{12} \\ s.t. \tilde{x}_{12} \le 4", "fuzzy variables are not solved"),
+        ("max 2 ỹ s.t. ỹ <= 1", "take the tilde out"),
         ("max x, x <= 4", "no objective"),
         ("x <= 4\nmax x", "before the objective"),
         ("max (x s.t. x <= 4", "never closed"),

@@ -47,7 +47,8 @@ def test_a_value_replaces_a_coefficient_and_an_empty_cell_leaves_it():
     [
         "Sales, 2020–21\r\n\r\nYear;Numerator.X₁; wood.RHS ;c2.x_2\r\n2020;1,5 €;1.200;-\r\n"
         "# revised\r\n2021;;6;200%\r\n;;;\r\n".encode("utf-16"),
-        ',c2.x2,numerator.x1,wood.rhs,notes\n0,,1.5,"1,200",dry\n1,2,,6',
+        ',c2.x2,numerator.x1,wood.rhs,notes\n0,,1.5,"1,200",dry\n1,2,,6\n'
+        "Total,2,1.5,1206\nSource: us",
         "numerator.x1\twood.rhs\tc2.x2\n1.5\t1.2e3\n\t6\t2",
     ],
 )
@@ -92,7 +93,12 @@ def test_a_doubtful_file_is_refused_at_its_place(table, keys, reason):
 
 @pytest.mark.parametrize(
     ("table", "said"),
-    [("c2.x1\n-1", "differs in sign"), ("c2.x1;c2.rhs\n1;1\n;\n2;2", "row 3 is empty")],
+    [
+        ("c2.x1\n-1", "differs in sign"),
+        ("c2.x1\n1\n2\n4\n7", "sums of the others"),
+        ("year,c2.x1\n(AD),\n2020,1", "scenario 1 has no value"),
+        ("c2.x1;c2.rhs\n1;1\n;\n2;2", "row 3 is empty"),
+    ],
 )
 def test_what_was_probably_not_meant_is_warned_of(table, said):
     with pytest.warns(sweep.SweepWarning, match=said):
