@@ -28,8 +28,10 @@ _WORKER_SECONDS = 30  # for which a scheduler that was given by its address may 
 
 # The driver and the scheduler spend some milliseconds on a task, however long it is. A long task
 # loses more with its worker, and keeps the other cores waiting at the end.
-_TASK_SECONDS, _LEAST_TASK_SECONDS = 8.0, 1.0
-_GROWTH = 64  # a task is at most so many times as long as the one that was timed
+_TASK_SECONDS, _LEAST_TASK_SECONDS = 20.0, 1.0
+_FIRST_TASK = 64  # chunks, before any has been timed
+
+_KEPT = "An output keeps its finished chunks: to resume, run again without --overwrite"
 
 
 @contextmanager
@@ -91,7 +93,7 @@ def on_cluster(client: Any, job: Job, sink: Sink, tally: Tally, patient: bool) -
 
 
 class _Driver:
-    """Keeps two tasks in flight for each thread, and sleeps until one ends."""
+    """Keeps every thread of the cluster supplied with tasks, and sleeps until one ends."""
 
     def __init__(
         self, client: Any, run: str, job: Job, sink: Sink, tally: Tally, patient: bool
@@ -99,36 +101,51 @@ class _Driver:
         self._client, self._run, self._patient = client, run, patient
         self._job, self._sink, self._tally = job, sink, tally
         self._left = deque(sink.open_chunks)
-        self.pending: dict[Any, list[int]] = {}  # the chunks of each task
+        self.pending: dict[Any, tuple[list[int], float]] = {}  # each task's chunks, and its start
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._numbers = itertools.count()
-        self._threads, self._counted = 0, -math.inf
-        self._pace, self._longest = math.inf, 1  # seconds for a chunk; chunks in a task
+        self._threads, self._counted, self._deserted = 0, -math.inf, False
+        self._pace = 0.0  # seconds for a chunk, once one has been timed
+        self._full = _FIRST_TASK  # chunks in a task, until the end is near
 
     def drive(self) -> None:
-        if not self._count_threads():
-            self._tally.say("waiting for a worker")
         while self._left or self.pending:
-            if time.monotonic() - self._counted > _TASK_SECONDS:  # clusters grow and shrink
+            # Clusters grow and shrink.
+            if self._deserted or time.monotonic() - self._counted > _TASK_SECONDS:
                 self._count_threads()
-            # Until a chunk has been timed, a task is one chunk: so none is queued behind another.
-            depth = 1 if self._pace == math.inf else 2
-            while self._left and len(self.pending) < depth * max(self._threads, 1):
+            while self._left and len(self.pending) < self._most_tasks():
                 self._submit(self._length())
             if self.pending:
-                self._collect(self._next_ended())
+                self._await_one()
 
-    def _count_threads(self) -> int:
+    def _count_threads(self) -> None:
         with _failures():
-            self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
-        return self._threads
+            threads = sum(self._client.nthreads().values())
+        if not threads and not self._deserted:
+            self._tally.say("waiting for a worker")
+        self._threads, self._counted, self._deserted = (
+            max(threads, 1),
+            time.monotonic(),
+            not threads,
+        )
+
+    def _most_tasks(self) -> int:
+        """A second task for each thread hides the round trip, and tells an autoscaler to grow."""
+        plenty = self._pace and len(self._left) >= self._threads * self._full
+        return self._threads * (2 if plenty else 1)
 
     def _length(self) -> int:
-        """Towards the end tasks shrink, so that all threads finish together."""
-        share = len(self._left) / max(self._threads, 1)
-        least = min(_LEAST_TASK_SECONDS / self._pace, share)
-        length = min(max(share / 2, least), _TASK_SECONDS / self._pace, self._longest)
-        return max(math.ceil(length), 1)
+        """The last tasks are cut so that all threads finish together."""
+        if not self._pace:
+            free = self._threads - len(self.pending)
+            return 1 if self._deserted else min(math.ceil(len(self._left) / free), self._full)
+        now = time.monotonic()
+        in_hand = sum(
+            max(len(chunks) - (now - start) / self._pace, 0)
+            for chunks, start in self.pending.values()
+        )
+        share = (len(self._left) + in_hand) / self._threads
+        return min(math.ceil(max(share, _LEAST_TASK_SECONDS / self._pace)), self._full)
 
     def _submit(self, length: int) -> None:
         from sweep.runner.worker import Task
@@ -145,49 +162,36 @@ class _Driver:
             if cells is not None:
                 wanted[chunk] = cells
         if chunks:
-            key = f"{self._run}-{next(self._numbers)}"
+            task = Task(self._run, chunks, wanted, 1.5 * _TASK_SECONDS)
             with _failures():
-                future = self._client.submit(Task(self._run, chunks, wanted), key=key)
-            self.pending[future] = chunks
+                future = self._client.submit(task, key=f"{self._run}-{next(self._numbers)}")
+            self.pending[future] = chunks, time.monotonic()
             future.add_done_callback(self._ended.put)
 
-    def _next_ended(self) -> Any:
-        """Dask waits for ever for a worker, so a long silence is looked into."""
-        deserted = not self._threads
-        while True:
-            with suppress(queue.Empty):
-                return self._ended.get(timeout=_WORKER_SECONDS)
-            if self._count_threads():
-                deserted = False
-            elif deserted and not self._patient:
+    def _await_one(self) -> None:
+        try:
+            future = self._ended.get(timeout=_WORKER_SECONDS)
+        except queue.Empty:  # Dask would wait for a worker for ever
+            was_deserted = self._deserted
+            self._count_threads()
+            if was_deserted and self._deserted and not self._patient:
                 raise SweepError(
                     "the cluster has no worker; start one with "
                     f"`dask worker {self._client.scheduler.address}`. {_KEPT}"
-                )
-            elif not deserted:
-                deserted = True
-                self._tally.say("waiting for a worker")
-
-    def _collect(self, future: Any) -> None:
+                ) from None
+            return
         with _failures():
             receipt = future.result()
-        chunks = self.pending.pop(future)
+        chunks = self.pending.pop(future)[0]
         future.release()
         for chunk, arrays in receipt.arrays.items():
             self._sink.write(chunk, arrays)
         self._tally.add(chunks[: receipt.done], receipt.lps, receipt.by_highs)
         self._left.extendleft(reversed(chunks[receipt.done :]))
-        if receipt.done:
-            self._pace = max(receipt.seconds / receipt.done, 1e-6)
-            cut_short = receipt.done < len(chunks)
-            self._longest = (
-                receipt.done if cut_short else max(self._longest, _GROWTH * receipt.done)
-            )
-
-
-_KEPT = (
-    "With an output, finished chunks are kept: run the same command, without --overwrite, to resume"
-)
+        self._pace = max(receipt.seconds / receipt.done, 1e-6)
+        self._full = math.ceil(_TASK_SECONDS / self._pace)
+        if receipt.filled:
+            self._full = min(self._full, receipt.done)
 
 
 @contextmanager

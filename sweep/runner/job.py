@@ -41,7 +41,7 @@ class Job(ABC):
     def frame(self) -> xr.Dataset:
         """The result without its fields: attributes, labels, and variables that are not chunked.
 
-        Anything here that runs along all the chunked dimensions must be a coordinate.
+        One that runs along all the chunked dimensions becomes a coordinate.
         """
 
     @abstractmethod

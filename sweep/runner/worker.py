@@ -28,6 +28,7 @@ def _release() -> str:
 class Receipt(NamedTuple):
     done: int  # the task's first so many chunks; the others are still to do
     arrays: dict[int, Arrays]  # of those that the worker did not write itself
+    filled: bool  # whether those are all that one task may hand back
     seconds: float
     lps: int
     by_highs: int
@@ -67,6 +68,7 @@ class Task:
     run: str
     chunks: Sequence[int]
     wanted: dict[int, Flags]  # these chunks go back to the driver, which holds their other cells
+    seconds: float  # after which it starts no other chunk
 
     def __call__(self) -> Receipt:
         resident: Any = get_worker().plugins.get(self.run)
@@ -78,14 +80,14 @@ class Task:
         arrays: dict[int, Arrays] = {}
         start, done, held, lps, by_highs = time.perf_counter(), 0, 0, 0, 0
         for chunk in self.chunks:
-            if resident.over or held > _MOST_BYTES:
-                break
             solved = solve_wanted(job, chunk, self.wanted.get(chunk))
             if chunk in self.wanted or not _written(writer, chunk, solved.arrays):
                 arrays[chunk] = solved.arrays
                 held += sum(array.nbytes for array in solved.arrays.values())
             done, lps, by_highs = done + 1, lps + solved.lps, by_highs + solved.by_highs
-        return Receipt(done, arrays, time.perf_counter() - start, lps, by_highs)
+            if resident.over or held > _MOST_BYTES or time.perf_counter() - start > self.seconds:
+                break
+        return Receipt(done, arrays, held > _MOST_BYTES, time.perf_counter() - start, lps, by_highs)
 
 
 def _written(writer: Writer | None, chunk: int, arrays: Arrays) -> bool:

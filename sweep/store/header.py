@@ -33,7 +33,9 @@ class Header:
             "versions": _versions(),
             "chunks": json.dumps(dict(layout.chunk), ensure_ascii=False),
         }
-        frame = frame.drop_encoding()
+        # In a stored result, a variable that has all the chunked dimensions is taken for a field.
+        along = [name for name in frame if set(layout.chunk) <= set(frame[name].dims)]
+        frame = frame.set_coords(along).drop_encoding()
         frame.attrs = attrs
         return cls(layout, frame)
 

@@ -18,10 +18,10 @@ import xarray as xr
 
 from sweep.errors import import_extra
 from sweep.store.header import FORMAT_VERSION, Header
-from sweep.store.layout import Arrays, Layout
+from sweep.store.layout import Arrays, Layout, flat_chunk
 from sweep.store.store import Store, Writer
 
-_COORDINATE_CHUNK = 1 << 16
+_COORDINATE_CHUNK = 1 << 19
 _KEYS = {"name": "default", "configuration": {"separator": "."}}
 
 
@@ -33,12 +33,14 @@ class ZarrWriter(Writer):
             header.frame.to_zarr(path, mode="w-", zarr_format=3, consolidated=False)
             group = zarr.open_group(path, mode="r+")
             for dim in layout.numbered:
-                size, step = layout.sizes[dim], _COORDINATE_CHUNK
+                size = layout.sizes[dim]
+                step = flat_chunk({dim: size}, _COORDINATE_CHUNK)[dim]
                 numbers = group.create_array(
                     dim,
                     shape=(size,),
-                    chunks=(min(step, size),),
+                    chunks=(step,),
                     dtype="<i8",
+                    compressors=zarr.codecs.Crc32cCodec(),
                     dimension_names=[dim],
                 )
                 for start in range(0, size, step):

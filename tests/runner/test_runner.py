@@ -1,69 +1,89 @@
-from dataclasses import replace
+"""The runner and the store, on a job that is no sweep."""
+
+import pickle
+import threading
+import time
 from pathlib import Path
 
-import numpy as np
 import pytest
 import xarray as xr
+from numba.core import event
 
 import sweep
-from sweep.jobs import run
+from sweep.runner.runner import execute
+from tests.runner.toy import Toy, interrupt
 
 
-def test_any_number_of_workers_gives_identical_arrays():
-    one, three = (sweep.run("example3", samples=2500, workers=count) for count in (1, 3))
-    assert one.attrs["samples_per_chunk"] < 2500 / 3
-    assert one.identical(three)
-    assert not list(Path().iterdir())
+@pytest.mark.parametrize("output", [None, "out.nc", "out.zarr"])
+@pytest.mark.parametrize("sizes", [{}, {"a": 0}, {"a": 9}, {"a": 2, "b": 5, "c": 2}], ids=str)
+def test_any_layout_is_filled(sizes, output):
+    job = Toy(sizes)
+    ds = execute(job, output=output, workers=3).dataset
+    job.check(ds)
+    if output:
+        xr.testing.assert_equal(xr.load_dataset(output), ds)
+        assert execute(job, output=output).lps == 0
+        assert [path.name for path in Path().iterdir()] == [output]
 
 
-def test_the_dataset_keeps_its_contract(example3):
-    cell = ("method_name", "sample", "alpha")
-    assert {name: example3[name].dims for name in example3 if "quoted" not in name} == {
-        "epsilon": cell,
-        "status": cell,
-        "value": (*cell, "criterion"),
-        "x": (*cell, "variable_name"),
-        "best": (*cell[1:], "criterion"),
-        "worst": (*cell[1:], "criterion"),
-        "beta": cell[1:],
-    }
-    assert example3["status"].attrs["flag_values"].tolist() == list(range(7))
-    assert example3["status"].attrs["flag_meanings"] == (
-        "not_run optimal infeasible unbounded not_attained bad_denominator failed"
-    )
-    at = example3.sel(sample=0, alpha=0.6, method_name="borza")
-    assert float(at["epsilon"]) == pytest.approx(0.006462, abs=1e-6)
-    assert example3.attrs["format_version"] == 2
+@pytest.mark.parametrize("output", ["out.nc", "out.zarr"])
+@pytest.mark.parametrize("most", [1, 4, 5, 14, 100])
+def test_a_run_resumes_in_chunks_of_any_size(most, output):
+    interrupt(Toy(stop_at=3), output)
+    assert sweep.load(output)["status"].sum() == 11
+    report = execute(Toy(most=most), output=output)
+    assert report.lps == 10
+    Toy().check(report.dataset)
 
 
-def test_levels_that_outgrow_a_chunk_are_split(monkeypatch, example3):
-    monkeypatch.setattr(run, "_CHUNK_NUMBERS", 1)
-    xr.testing.assert_allclose(sweep.run("example3", samples=3), example3.isel(sample=slice(3)))
+def test_a_job_that_holds_the_gil_runs_in_other_processes():
+    job = Toy()
+    job.holds_gil = True
+    job.check(execute(job, workers=2).dataset)
+    assert "process" not in vars(job)
 
 
-def test_cells_without_an_optimum_hold_no_numbers():
-    study = replace(
-        sweep.read_study("example3"), perturb=sweep.Perturbation(0.1, ["rhs"]), samples=40
-    )
-    ds = sweep.run(study)
-    assert set(np.unique(ds["status"])) == {1, 2}
-    for name in ("epsilon", "value", "x", "best", "worst", "beta"):
-        assert (ds[name].notnull() == (ds["status"] == 1)).all(), name
+def test_what_is_computed_once_is_never_pickled():
+    job = Toy()
+    assert job.process
+    assert "process" not in vars(pickle.loads(pickle.dumps(job)))
 
 
-def test_quoted_answers_are_scored_and_checked(example3):
-    assert example3["quoted_epsilon"].item() == pytest.approx(1.035, abs=1e-4)
-    study = sweep.read_study("example4")
-    outside = sweep.Quote("too much", 1, x={"x6": 371})
-    ds = sweep.run(replace(study, samples=1, quoted=[*study.quoted, outside]))
-    assert ds["quoted_value"].values[0] == pytest.approx([2.1288, 488.531], abs=1e-3)
-    assert ds["quoted_feasible"].values.tolist() == [1, 0]
+def test_an_error_in_one_thread_stops_the_others():
+    class Broken(Toy):
+        def solve(self, chunk, wanted=None):
+            started.append(chunk)
+            return 1 / 0 if chunk == 2 else super().solve(chunk)
+
+    started, threads = [], threading.active_count()
+    with pytest.raises(ZeroDivisionError):
+        execute(Broken({"a": 4000}, pause=0.01), workers=3)
+    assert len(started) < 100
+    assert threading.active_count() <= threads
 
 
-@pytest.mark.parametrize(
-    ("output", "advice"), [(None, "memory.*OUT.zarr"), ("a.nc", "disk.*keep_x")]
-)
-def test_a_run_too_large_is_refused_at_once(output, advice):
-    with pytest.raises(sweep.SweepError, match=f"PB of {advice}"):
-        sweep.run("example3", samples=10**12, output=output)
+def test_compiling_is_announced_once_and_left_out_of_the_time(capsys, monkeypatch):
+    class Compiling(Toy):
+        def solve(self, chunk, wanted=None):
+            with event.trigger_event("numba:compile"), event.trigger_event("numba:compile"):
+                now[0] += 30
+            now[0] += 1
+            return super().solve(chunk)
+
+    now = [5.0]
+    monkeypatch.setattr(time, "perf_counter", lambda: now[0])
+    assert execute(Compiling(), workers=1, progress=True).seconds == 6
+    assert capsys.readouterr().err.count("compiling the kernel") == 1
+
+
+def test_the_result_of_another_job_is_refused():
+    execute(Toy(), output="out.nc")
+    with pytest.raises(sweep.SweepError, match=r"result of `toy`, not of `run`.*overwrite"):
+        sweep.run("example1", output="out.nc")
+
+
+@pytest.mark.parametrize("name", ["../up", "a/b", ""])
+def test_a_name_that_cannot_be_stored_is_refused(name):
+    with pytest.raises(sweep.SweepError, match="cannot be stored"):
+        execute(Toy({name: 2}), output="out.zarr")
     assert not list(Path().iterdir())
