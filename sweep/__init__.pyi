@@ -11,6 +11,7 @@ from .methods.table import register_method as register_method
 from .model.families import Family as Family
 from .model.perturbation import Perturbation as Perturbation
 from .model.problem import Problem as Problem
+from .model.scenarios import Scenarios as Scenarios
 from .model.study import Quote as Quote
 from .model.study import Study as Study
 from .readers.study_file import read_study as read_study

@@ -12,6 +12,7 @@ def covering(study: Study, stored: Study) -> Study:
     """The study with all samples, levels, methods and quotes of both, so that nothing is lost."""
     if differences := _differences(_identity(study, stored), _identity(stored, stored)):
         raise SweepError(f"it belongs to another study: {'; '.join(differences[:4])}")
+    study = _with_all_scenarios(study, stored)
     if study.sampler == "lhs" and study.samples != stored.samples:
         raise SweepError(
             f"Latin-hypercube samples cannot grow or shrink, since each depends on their number: "
@@ -33,6 +34,16 @@ def covering(study: Study, stored: Study) -> Study:
     if len(quoted) > len({(quote.label, quote.alpha) for quote in study.quoted}):
         study = replace(study, quoted=list(quoted.values()))
     return replace(study, alpha=alpha, methods=methods, samples=max(study.samples, stored.samples))
+
+
+def _with_all_scenarios(study: Study, stored: Study) -> Study:
+    """Rows may be added at the end of a file of scenarios, but none may change."""
+    ours, theirs = study.scenarios, stored.scenarios
+    if ours and theirs and ours.begins(theirs):
+        return replace(study, perturb=[*study.perturbations, theirs])
+    if (ours or theirs) and not (ours and theirs and theirs.begins(ours)):
+        raise SweepError("it belongs to another study: the scenarios differ")
+    return study
 
 
 def _identity(study: Study, stored: Study) -> dict[str, Any]:

@@ -15,7 +15,14 @@ from sweep.jobs.answers import answer, fields_of
 from sweep.jobs.growth import covering
 from sweep.jobs.prepared import Prepared
 from sweep.jobs.quoted import score_quotes
-from sweep.jobs.stored import check_draws, fingerprint, parse_stored, same_draws, study_of
+from sweep.jobs.stored import (
+    check_draws,
+    fingerprint,
+    parse_stored,
+    same_draws,
+    scenarios_of,
+    study_of,
+)
 from sweep.methods.table import METHODS, Method
 from sweep.model.cuts import Draws
 from sweep.model.study import Study
@@ -118,7 +125,8 @@ class Sweep(Job):
             "samples_per_chunk": self.layout.chunk["sample"],
             "draws": fingerprint(study, self.prepared.samples),
         }
-        return score_quotes(study, self.backend).assign_coords(coords).assign_attrs(attrs)
+        frame = score_quotes(study, self.backend).merge(scenarios_of(study))
+        return frame.assign_coords(coords).assign_attrs(attrs)
 
     def covering(self, stored: Header) -> "Sweep":
         theirs = study_of(stored.frame)
@@ -156,11 +164,12 @@ class Sweep(Job):
     def __getstate__(self) -> dict[str, Any]:
         """The study travels as text, which needs none of the user's modules."""
         draws = fingerprint(self.study, self.prepared.samples)
-        return super().__getstate__() | {"study": (study_text(self.study), draws)}
+        values = self.study.scenarios.values if self.study.scenarios else None
+        return super().__getstate__() | {"study": (study_text(self.study), values, draws)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        text, draws = state["study"]
-        vars(self).update(state, study=parse_stored(text))
+        text, values, draws = state["study"]
+        vars(self).update(state, study=parse_stored(text, scenarios=values))
         if not same_draws(draws, fingerprint(self.study, self.prepared.samples)):
             raise SweepError(
                 "a worker draws other random samples than the driver; give both the same versions "

@@ -135,6 +135,7 @@ class _Model:
         self, study: StudyLike, alpha: float | Sequence[float], method: str | None, **options: Any
     ) -> None:
         study, self._options = read_study(study), options
+        study.check_independent()
         self.method, self.alpha = method or study.methods[0], validate.listed(alpha, "alpha")
         slim: dict[str, Any] = {"samples": 1, "keep_x": False, "efficiency": False, "quoted": ()}
         self.study = replace(study, alpha=self.alpha, methods=[self.method], **slim)

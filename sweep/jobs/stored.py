@@ -18,7 +18,7 @@ from sweep.model.perturbation import Perturbed
 from sweep.model.samples import Samples
 from sweep.model.study import Study
 from sweep.readers.study_file import parse_study
-from sweep.store.header import job_of
+from sweep.store.header import job_of, text_labels
 
 _FIRST = 4  # samples in a fingerprint, besides the last
 _SAME_DRAWS = 1e-9  # exp and log may differ in their last digit between machines
@@ -30,13 +30,25 @@ def study_of(ds: xr.Dataset) -> Study:
             raise SweepError(f"it is a result of `{job_of(ds)}`, which has no study")
         raise SweepError("the dataset has lost its attribute `study`")
     with at("the result's study"):
-        return parse_stored(ds.attrs["study"], ds.attrs.get("title", "study"))
+        values = ds["scenario_value"].values if "scenario_value" in ds else None
+        return parse_stored(ds.attrs["study"], ds.attrs.get("title", "study"), values)
 
 
-def parse_stored(text: str, name: str = "study") -> Study:
+def scenarios_of(study: Study) -> xr.Dataset:
+    """What a result keeps of the study besides its text."""
+    if not (given := study.scenarios):
+        return xr.Dataset()
+    about = {"long_name": "the value in the sample of this number; NaN where it is as written"}
+    return xr.Dataset(
+        {"scenario_value": (("scenario", "coefficient"), given.values, about)},
+        {"scenario": np.arange(1, len(given) + 1), "coefficient": text_labels(given.names)},
+    )
+
+
+def parse_stored(text: str, name: str = "study", scenarios: Any = None) -> Study:
     """Its warnings were given when the user's own file was read."""
     with warnings.catch_warnings(action="ignore", category=SweepWarning):
-        return parse_study(text, name)
+        return parse_study(text, name, scenarios=scenarios)
 
 
 def sample_study(study: Study, sample: int) -> Study:
