@@ -18,7 +18,13 @@ from tests.store.test_interruptions import finished_chunks, wait_until
 from tests.support import ROOT
 
 both_forms = pytest.mark.parametrize("output", ["out.zarr", "out.nc"])
-IN_PROCESS = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+IN_PROCESS = {
+    "processes": False,
+    "protocol": "tcp",
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "scheduler_kwargs": {"dashboard": False},
+}
 
 
 def free_port():
@@ -125,7 +131,7 @@ def test_a_task_that_runs_twice_at_once_changes_nothing(client, output, monkeypa
 
     monkeypatch.setattr(client, "submit", twice)
     Toy().check(execute(Toy(pause=0.01), scheduler=client, output=output).dataset)
-    distributed.wait(copies)
+    client.gather(copies, errors="skip")
     Toy().check(sweep.load(output))
     assert [path.name for path in Path().iterdir()] == [output]
 

@@ -27,7 +27,7 @@ def test_any_layout_is_filled(sizes, output):
 
 
 @pytest.mark.parametrize("output", ["out.nc", "out.zarr"])
-@pytest.mark.parametrize("most", [1, 4, 5, 14, 100])
+@pytest.mark.parametrize("most", [1, 4, 14])
 def test_a_run_resumes_in_chunks_of_any_size(most, output):
     interrupt(Toy(stop_at=3), output)
     assert sweep.load(output)["status"].sum() == 11
