@@ -17,6 +17,7 @@ from sweep.methods.mehra import mehra
 from sweep.methods.region import Points
 from sweep.methods.stanojevic import stanojevic
 from sweep.methods.weighted import guzel, nayak, pal, toksari
+from sweep.methods.yager import yager
 from sweep.model.names import check_name
 from sweep.status import FAILED, OPTIMAL
 from sweep.tolerances import FEASIBLE
@@ -39,6 +40,7 @@ METHODS = {
     "toksari": Method(toksari, reconstructed=True),
     "pal": Method(pal, reconstructed=True),
     "nayak": Method(nayak, reconstructed=True),
+    "yager": Method(yager, single_ratio=True, reconstructed=True),
 }
 _OURS = frozenset(METHODS)
 RECONSTRUCTED = frozenset(name for name, method in METHODS.items() if method.reconstructed)

@@ -9,7 +9,6 @@ from tests.support import BACKENDS, CASES, DATA, needs_data
 ROWS = [
     row for path in sorted(CASES.glob("expected*.json")) for row in json.loads(path.read_text())
 ]
-ROWS = [row for row in ROWS if row["method"] != "yager"]
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

@@ -26,11 +26,7 @@ def check_study(kind, seed, backend="native", methods=None):
 
 def check_case(case, label, backend="native", methods=None):
     names = [*goals.GOALS, "exact"] if methods is None else methods
-    names = [
-        name
-        for name in names
-        if name in METHODS and (len(case.ratios) == 1 or not METHODS[name].single_ratio)
-    ]
+    names = [name for name in names if len(case.ratios) == 1 or not METHODS[name].single_ratio]
     study = sweep.Study(
         sweep.Problem.parse(**case.keys()),
         alpha=[float(level) for level in case.alpha],
