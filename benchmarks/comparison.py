@@ -7,6 +7,7 @@ import pandas as pd
 
 import sweep
 from benchmarks.report import RESULTS, figure, machine, note, side_by_side, table, write
+from sweep.methods.table import METHODS, RECONSTRUCTED
 
 SPREADS = (0.1, 0.3, 0.5)
 SAMPLES = {  # by family and size
@@ -15,11 +16,16 @@ SAMPLES = {  # by family and size
 }
 
 
+def named(method):
+    return f"`{method}`" + "†" * (method in RECONSTRUCTED)
+
+
 def measure(kind, size, spread):
     """A row for each method. Its time is of a run with it alone, the extremes included."""
     study = sweep.read_study(kind)
     family = replace(study.problem, size=size, spread=spread)
-    study = replace(study, problem=family, samples=SAMPLES[kind][size], keep_x=False)
+    samples = SAMPLES[kind][size]
+    study = replace(study, problem=family, methods=list(METHODS), samples=samples, keep_x=False)
     ds = sweep.run(study)
     summary = sweep.summarise(ds)[
         ["optimal", "no_optimum", "mean", "relative_mean", "share_dominated"]
@@ -50,7 +56,7 @@ def overall(rows):
         time = (own["microseconds"] / base).median()
         epsilon = [f"{mean['mean']:.4f}", f"{mean['relative_mean']:.2%}"]
         lines.append(
-            [f"`{method}`", *epsilon, *shares, f"{mean['share_dominated']:.1%}", f"{time:.2f}"]
+            [named(method), *epsilon, *shares, f"{mean['share_dominated']:.1%}", f"{time:.2f}"]
         )
     header = ["method", "mean ε", "relative to best", "wins", "ties", "losses", "dominated"]
     return table([*header, "time ÷ borza's"], lines)
@@ -67,7 +73,7 @@ def by_setting(rows):
         ]
         for (size, spread), own in rows.groupby(["size", "spread"], sort=False)
     ]
-    return table(["size", "spread", *methods, "borza, µs a cell"], lines)
+    return table(["size", "spread", *map(named, methods), "borza, µs a cell"], lines)
 
 
 def findings(kind, rows):
@@ -75,12 +81,12 @@ def findings(kind, rows):
     order = means["mean"].drop("exact").sort_values()
     settings = len(rows.loc["borza"])
     verdicts = [
-        f"`{name}` {(own['high'] < 0).sum()} and {(own['low'] > 0).sum()}"
+        f"{named(name)} {(own['high'] < 0).sum()} and {(own['low'] > 0).sum()}"
         for name, own in rows.drop(["borza", "exact"]).groupby("method", sort=False)
     ]
     return (
         f"On {kind} problems all but `exact` rank, from the least mean ε: "
-        f"{', '.join(f'`{name}`' for name in order.index)}. The least possible ε (`exact`) is "
+        f"{', '.join(map(named, order.index))}. The least possible ε (`exact`) is "
         f"{means['mean']['exact'] / means['mean']['borza']:.0%} of `borza`'s, whose point is "
         f"dominated in {means['share_dominated']['borza']:.1%} of cells. Of the {settings} "
         "settings, those where a method is better and worse than `borza` beyond chance: "
@@ -93,7 +99,9 @@ def check():
     reference = {"borza": 0.045, "mehra": 0.050, "das": 0.049, "exact": 0.017}
     study = replace(sweep.read_study("dense"), alpha=[0.3], methods=list(reference), samples=20_000)
     ds = sweep.run(study)
-    figures = {f"mean ε of `{name}`": ds["epsilon"].sel(method_name=name) for name in reference}
+    figures = {
+        f"mean ε of {named(name)}": ds["epsilon"].sel(method_name=name) for name in reference
+    }
     figures["`borza` dominated"] = 1 - ds["efficient"].sel(method_name="borza")
     lines = [
         [label, theirs, f"{float(own.mean()):.4f}", f"{float(own.std()) / 400**0.5:.4f}"]
@@ -130,9 +138,8 @@ def main():
         "and `transportation` (sources × destinations), at 21 levels: "
         f"{rows['optimal'].sum():,} optimal cells, and {rows['no_optimum'].sum():,} others. Wins, "
         "ties and losses are against `borza`, and each size and spread counts once in a mean. "
-        "[comparison.csv](comparison.csv) has every setting, with its 95% interval. All but "
-        "`borza`, `mehra`, `stanojevic` and `exact` are "
-        "[reconstructions](../docs/methods.md#provenance)."
+        "[comparison.csv](comparison.csv) has every setting, with its 95% interval. † marks a "
+        "[reconstruction](../docs/methods.md#provenance)."
         f"\n\nTimes are on one core of: {machine('numba')}.",
         *sections,
         "## A check\n\nDense 20 × 10 problems at α = 0.3, with spreads up to 30%.",

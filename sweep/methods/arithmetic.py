@@ -26,12 +26,16 @@ def excess(
     return out
 
 
-def total(rows: Sequence[Floats]) -> Floats:
+def total(rows: Sequence[Floats], residue: Floats | None = None) -> Floats:
     """The sum of two or more rows. An objective that is a sum must come from here: where its terms
-    cancel, their residue would break a tie that the next objective is meant to break."""
+    cancel, their residue would break a tie that the next objective is meant to break.
+
+    `residue` (cell,) is for rows that are known less well than to their last digits.
+    """
     out, partial = np.empty(rows[0].shape), np.ascontiguousarray(rows[0])
+    residue = np.full(rows[0].shape[-1], RESIDUE) if residue is None else residue
     for row in rows[1:]:
-        _add(partial, np.ascontiguousarray(row), out)
+        _add(partial, np.ascontiguousarray(row), residue, out)
         partial = out
     return out
 
@@ -57,11 +61,11 @@ def _dot(row: Floats, z: Floats, total: Floats, size: Floats) -> None:
 
 
 @kernel
-def _add(first: Floats, second: Floats, out: Floats) -> None:
+def _add(first: Floats, second: Floats, residue: Floats, out: Floats) -> None:
     for j in range(len(out)):
         for cell in range(out.shape[1]):
             both = first[j, cell] + second[j, cell]
-            out[j, cell] = 0.0 if abs(both) < RESIDUE * abs(second[j, cell]) else both
+            out[j, cell] = 0.0 if abs(both) < residue[cell] * abs(second[j, cell]) else both
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats
 from sweep.methods.arithmetic import difference, dot, total
-from sweep.methods.cells import Cells, PlainRatio, needing, unless
+from sweep.methods.cells import Cells, PlainRatio, needing, residue_of_spans, unless
 from sweep.methods.payoff import with_finite_lows
 from sweep.methods.region import Model, Points, points_of
 from sweep.status import OPTIMAL
@@ -45,7 +45,7 @@ def _solve(cells: Cells, where: Flags) -> Points:
     ratios, hold = with_finite_lows(cells, where)
     status = needing([ratio.span for ratio in ratios])
     E, D = [membership(ratio) for ratio in ratios], [ratio.denominator for ratio in ratios]
-    values = [*E, *D, total(E), *hold]
+    values = [*E, *D, total(E, residue_of_spans(ratios)), *hold]
     found = cells.region.solve(lp12, values, len(E), len(hold), where=where & (status == OPTIMAL))
     beta = np.min([dot(E_i, found.x) for E_i in E], axis=0) if hold else found.value
     return unless(status, points_of(found)._replace(beta=beta))

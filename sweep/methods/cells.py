@@ -13,6 +13,9 @@ from sweep.methods.arithmetic import difference, dot, excess
 from sweep.methods.criteria import Criterion
 from sweep.methods.region import Points, Region, points_of
 from sweep.status import FAILED, OPTIMAL
+from sweep.tolerances import CERTIFIED, RESIDUE
+
+_ROUNDING = 16 * np.finfo(float).eps
 
 
 class PlainRatio(NamedTuple):
@@ -154,6 +157,15 @@ class Cells:
                 found = self.region.maximise([criterion.numerator], denominator, crosses)
                 high, z = np.where(crosses, found.value, high), np.where(crosses, found.x, z)
         return PlainRatio(criterion.numerator, denominator, high, low, z)
+
+
+def residue_of_spans(ratios: Sequence[PlainRatio]) -> Floats:
+    """What rounding leaves of terms that are divided by spans. A span that is small beside its
+    ends, as under a large fixed cost, has lost that many digits."""
+    spans = np.stack([ratio.span for ratio in ratios])
+    spans[spans == 0] = np.inf
+    loss = (np.abs([ratio.high for ratio in ratios]) / spans).max(axis=0)
+    return np.clip(_ROUNDING * loss, RESIDUE, CERTIFIED)
 
 
 def needing(extremes: Sequence[Floats]) -> Statuses:

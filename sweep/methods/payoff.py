@@ -7,6 +7,7 @@ import numpy as np
 from sweep.arrays import Flags, Floats
 from sweep.methods.arithmetic import difference, total
 from sweep.methods.cells import Cells, PlainRatio
+from sweep.tolerances import RESIDUE
 
 
 def with_finite_lows(cells: Cells, where: Flags) -> tuple[list[PlainRatio], list[Floats]]:
@@ -59,4 +60,6 @@ def _payoffs(cells: Cells, first: int, wanted: Flags) -> dict[int, Floats]:
 def _hold(ratios: Sequence[PlainRatio], held: Flags) -> list[Floats]:
     if not held.any():
         return []
-    return [total([r.above(r.high, 1.0 * own) for r, own in zip(ratios, held, strict=True)])]
+    # A level that rounding had put above the best would leave LP (12) with z = 0 alone.
+    levels = [ratio.high - RESIDUE / 10 * np.abs(ratio.high) for ratio in ratios]
+    return [total([r.above(t, 1.0 * own) for r, t, own in zip(ratios, levels, held, strict=True)])]

@@ -6,7 +6,7 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats
 from sweep.methods.arithmetic import dot, total
-from sweep.methods.cells import Cells, PlainRatio, needing, unless
+from sweep.methods.cells import Cells, PlainRatio, needing, residue_of_spans, unless
 from sweep.methods.payoff import with_finite_lows
 from sweep.methods.region import Points, points_of
 from sweep.status import NOT_ATTAINED, OPTIMAL
@@ -18,7 +18,7 @@ def guzel(cells: Cells) -> Points:
 
 
 def nayak(cells: Cells) -> Points:
-    """After Nayak and Ojha: the equal sum of each ratio's Taylor series at its maximiser."""
+    """After Nayak and Ojha (2019): the equal sum of each ratio's Taylor series at its maximiser."""
     return _weighted(cells, _slope, at_maximisers=True)
 
 
@@ -52,7 +52,7 @@ def _weighted(
         for ratio in ratios if at_maximisers else ():
             status[ratio.maximiser[-1] == 0] = NOT_ATTAINED
         terms = [r.above(r.high, np.where(r.span == 0, 0.0, weight(r))) for r in ratios]
-        rows = [*hold, total(terms), *terms[:-1]]
+        rows = [*hold, total(terms, residue_of_spans(ratios) if spans else None), *terms[:-1]]
         found = cells.region.maximise(rows, where=where & (status == OPTIMAL))
         return unless(status, points_of(found))
 

@@ -1,4 +1,4 @@
-"""The ranking approach that Borza and Rambely argue against, with Yager's (1981) index."""
+"""The ranking approach that Borza and Rambely argue against, with Yager's index."""
 
 import numpy as np
 

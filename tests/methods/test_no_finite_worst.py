@@ -54,3 +54,11 @@ def test_holding_outranks_beta():
     answer = solve("x + 1", "[1, 3] + y", ["10 y <= x", "y <= 1"], sense="min", alpha=0)
     assert answer.x == {"x": 0, "y": 0}
     assert answer.beta == pytest.approx(1 / 3)
+
+
+@pytest.mark.parametrize("fixed", [3e5 + 3, 7e7 + 1])
+def test_a_large_fixed_cost_does_not_lose_the_point_that_is_held(fixed):
+    top, rows = f"(3, 4, 5) x + (2, 3, 3) y + {fixed}", ["2 x + 4 y >= 7", "3 x + 3 y >= 5"]
+    problem = sweep.Problem.parse(top, "(3, 3, 4)", rows, sense="min")
+    x = sweep.run(sweep.Study(problem, methods=["borza"]))["x"].squeeze()
+    np.testing.assert_allclose(x, [[0, 1.75]] * 21)

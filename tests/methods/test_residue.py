@@ -47,3 +47,8 @@ def test_taylor_series_that_cancel_in_one_variable_still_have_a_maximum():
     rows = ["3 x + 2 y <= 400", "-x + (-3, -1, 2) y <= 600"]
     answer = solve(top, "(0, 0.01, 0.02) y + (2, 3, 4)", rows, sense="min", method="toksari")
     assert answer.x == {"x": 0, "y": 0}
+
+
+def test_a_large_constant_does_not_turn_the_spans_rounding_into_a_preference():
+    problem = sweep.Problem.parse("(-1, 0, 1) x + 1048575.9", None, ["x <= 2"])
+    assert (sweep.run(sweep.Study(problem, methods=["pal", "toksari"]))["x"] == 0).all()

@@ -11,7 +11,7 @@ import numpy as np
 
 from tests.referee.simplex import dot, times
 
-SEEDS_A_SHAPE = 8  # seeds in a row whose problems differ in numbers alone, and so compile once
+SEEDS_A_SHAPE = 8  # seeds in a row whose problems have one shape, so that fewer are compiled
 _LEVELS = [Fraction(text) for text in ("0", "0.1", "0.25", "0.3", "0.5", "0.6", "0.75", "0.95")]
 _RANKINGS = ["both", "upper", "lower", "auto", "strict"]
 
