@@ -14,6 +14,11 @@ def _study(n, m):
     return f'[problem]\nnumerator = "{row}"\nconstraints = [' + f'"{row} <= 9",\n' * m + "]"
 
 
+def _txt(n, m):
+    row = " + ".join(f"(1.5, 2.25, 3.125) x_{{{j}}}" for j in range(n))
+    return f"Maximize Z = {row}\nsubject to\n" + f"{row} ≤ 9,\n" * m
+
+
 def _csv(n, m):
     row = ",".join(['"(1.5, 2.25, 3.125)"'] * n)
     header = ",".join(f"x{j}" for j in range(n))
@@ -32,7 +37,7 @@ def _mps(n, m):
 
 def _reader(folder, name, text):
     path = Path(folder, name)
-    path.write_text(text)
+    path.write_text(text, "utf-8")
     if path.suffix != ".toml":
         path = Path(f"{path}.toml")
         path.write_text(f'[problem]\nfile = "{name}"')
@@ -58,7 +63,7 @@ def reading_table():
     }
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for ending, make in (("toml", _study), ("csv", _csv), ("mps", _mps)):
+        for ending, make in (("toml", _study), ("txt", _txt), ("csv", _csv), ("mps", _mps)):
             usual, large = side_by_side(
                 [_reader(folder, f"{m}.{ending}", make(200, m)) for m in (100, 1000)]
             )

@@ -133,7 +133,7 @@ class _Lines:
                 return number[:-1] + self._names[term[0]]
             return number + self._sign(" ") + self._names[term[0]]
 
-        return signed_sum(self._some(terms, write))
+        return re.sub("^- ", "-", signed_sum(self._some(terms, write)))
 
     def _ratio(self, ratio: Ratio) -> str:
         body = self._sum(ratio.numerator)

@@ -31,6 +31,7 @@ _SIGNED = re.compile(rf"{_NAMES} (?:is |are )?(?i:(?P<free>{_FREE})|non-?negativ
 _SAYS_SIGN = re.compile(rf"\b(?:{_FREE}|non-?negative)$", re.IGNORECASE)
 _ALL_SIGNED = re.compile(r"all (?:\w+ ){0,3}(?:non-?negative|>= ?0)", re.IGNORECASE)
 _FOR_ALL = r"\(?(?:for\b|∀|[ijk](?:, ?[ijk])* ?[=∈] ?[\d{A-Z])[^<>]*+$"
+_WITHIN = re.compile(rf"(?<![^ ,])({NAME}) ?∈ ?\[ ?({_NUMBER}) ?, ?({_NUMBER}) ?\]")
 _SETTING = re.compile(
     r"(variables|ranking|constraint[_ ]alpha|bounds) ?(?::|$) ?(.*)", re.IGNORECASE
 )
@@ -97,6 +98,7 @@ def _rows(statement: str) -> Iterator[str]:
         raise SweepError("integer variables are not solved; to relax the problem, leave that out")
     if re.match(_FOR_ALL, text) and re.search(r"^for|∀|\d, ?\d|\.\.\.|∈", text):
         return  # the indices of the line before, whose own check is the one that counts
+    text = _WITHIN.sub(r"\2 <= \1 <= \3", text)
     if signs := list(re.finditer(r">= ?0(?![\d.])[, ]*+", text))[-1:]:
         tail = text[signs[0].end() :]
         text = text[: signs[0].end()].rstrip(", ") if re.match(_FOR_ALL, tail) else text

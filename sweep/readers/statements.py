@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sweep.errors import SweepError, shorten
+from sweep.model.formulas import LEVEL_SPELLINGS
 from sweep.model.spelling import QUOTED
 from sweep.readers.latex import is_latex
 from sweep.readers.notation import HEAD, SENSE, SUBJECT_TO
@@ -20,6 +21,7 @@ _PIECE = re.compile(
     re.VERBOSE,
 )
 _QUOTED = re.compile(QUOTED)
+_REMARK = re.compile(r"(?<=[\d)\]]) \([^\W\d_]{3,}+(?: [^\W\d_]++)*+\)[,.]?$")
 _EQUATION_NUMBER = re.compile(r"(?<=[\w)\]`,.])\s++(?:\.{2,}+\s*+)?\(\d+(?:\.\d+)*[a-z]?\)$")
 
 
@@ -63,7 +65,7 @@ def split(text: str) -> tuple[list[Statement], list[Statement]]:
     below = _joined(rest + [line for line in lines[end:] if line], in_rows=True)
     if not (objectives := _objectives(above)):
         raise SweepError("there is no objective; write one after Maximize, and then `subject to`")
-    return objectives, below
+    return objectives, _without_remarks(below, objectives)
 
 
 def _bare(statement: Statement) -> str:
@@ -95,9 +97,16 @@ def _joined(lines: list[Statement], in_rows: bool) -> list[Statement]:
     """A line goes on from the last if a sign stands between them, unless each is a whole row."""
     groups: list[list[Statement]] = []
     whole = False
-    for line in lines:
+    for line, ahead in zip(lines, _next_relations(lines), strict=True):
         related = has_relation(line.text)
         goes_on = line.text[0] in "*/<=>" or (line.text[0] in "+-" and not (whole and related))
+        if in_rows and whole and goes_on and not related and ahead[:1] in ("+", "-", "<", "=", ">"):
+            if ahead[0] in "+-":
+                raise SweepError(
+                    f"{line.place}{': ' * bool(line.place)}does {shorten(line.text)!r} end the row "
+                    "above, or start the one below? Write each row on one line"
+                )
+            goes_on = False
         last = groups[-1][-1].text if groups else ""
         is_lead = not in_rows and _LEAD.fullmatch(last)
         is_open = last.endswith((*"+-*/<=>", *":" * in_rows)) and last.casefold() != "bounds:"
@@ -108,6 +117,25 @@ def _joined(lines: list[Statement], in_rows: bool) -> list[Statement]:
         groups.append([line])
         whole = related or not in_rows
     return [Statement(" ".join(s.text for s in group), group[0].place) for group in groups]
+
+
+def _next_relations(lines: list[Statement]) -> list[str]:
+    """For each line, the next one that has a relation, if only signed lines stand between."""
+    found = [""]
+    for text, _ in reversed(lines[1:]):
+        found.append(text if has_relation(text) else found[-1] if text[0] in "+-" else "")
+    return found[::-1][: len(lines)]
+
+
+def _without_remarks(rows: list[Statement], objectives: list[Statement]) -> list[Statement]:
+    """In `x + y <= 18 (labour)`, a word that stands nowhere else is no variable."""
+    bare = [Statement(_REMARK.sub("", text), place) for text, place in rows]
+    words = {word for s in objectives + bare for word in re.findall(r"[^\W\d]\w*+", s.text)}
+    words.update(LEVEL_SPELLINGS)
+    return [
+        row if row.text[len(cut.text) :].strip(" (),.") in words else cut
+        for row, cut in zip(rows, bare, strict=True)
+    ]
 
 
 def at_commas(text: str) -> list[str]:

@@ -19,8 +19,8 @@ PRINTED = {
     "textbook": """Example 3.1. Consider the problem:
         Maximize Z = ((1, 2, 3) x1 + 5 x2) / (x1 + 2 x2 + 1)
         subject to
-            3x1 − x2 ≤ (4, 5, 6),
-            x1 + x2 = 2,
+            3x1 − x2 ≤ (4, 5, 6)   (machine hours),
+            x1 + x2 = 2 (demand),
             x1, x2 ≥ 0.""",
     "one line": "max ((1;2;3)x1+5x2)/(x1+2x2+1) s.t. 3x1-x2<=(4;5;6); x1+x2=2; x1>=0, x2>=0",
     "commas": "Max f(x) = ((1,2,3)x₁+5x₂)/(x₁+2x₂+1), s.t. 3x₁-x₂≤(4,5,6), x₁+x₂=2 and x₁,x₂≥0",
@@ -71,7 +71,9 @@ def test_several_objectives(text):
 
 
 def test_a_crisp_objective_with_named_rows_and_a_soft_one():
-    answer = sweep.solve("min -2 x - 1/2 y s.t. wood and glue: x + y <= 4 + 2 (1 - α); x <= 1", 0.5)
+    answer = sweep.solve(
+        "min -2 x - 1/2 y s.t. wood and glue: x + y <= 4 + 2 (1 - α); x ∈ [0, 1]", 0.5
+    )
     assert answer.x == pytest.approx({"x": 1, "y": 4})
 
 
@@ -89,6 +91,14 @@ def test_a_crisp_objective_with_named_rows_and_a_soft_one():
 def test_a_variable_has_the_sign_that_is_stated(signs, bounds):
     expected = parse("x + y", None, ["x - y <= 4"], bounds={"y": bounds})
     assert parse(f"max x + y s.t. x - y <= 4\n{signs}") == expected
+
+
+def test_a_signed_line_belongs_to_the_row_that_lacks_it():
+    rows = ["x <= 4 - y", "-x + y <= 2", "x <= 3 (total)", "total <= 1"]
+    assert parse("max x s.t.\nx <= 4\n- y\n" + "\n".join(rows[2:])) == parse(
+        "x", None, [rows[0], *rows[2:]]
+    )
+    assert parse("max x s.t.\nx <= 4 - y\n- x + y\n<= 2") == parse("x", None, rows[:2])
 
 
 def test_a_variable_without_a_sign_among_signed_ones_is_warned_of():
@@ -114,6 +124,7 @@ def test_a_variable_without_a_sign_among_signed_ones_is_warned_of():
         ("max x s.t. x <= 4; z >= 0", "unknown variable 'z'"),
         (r"\max \tilde{x}_{12} \\ s.t. \tilde{x}_{12} \le 4", "fuzzy variables are not solved"),
         ("max 2 ỹ s.t. ỹ <= 1", "take the tilde out"),
+        ("max x s.t.\nx <= 4\n- x\n+ y <= 2", "line 3: does '- x' end the row above"),
         ("max x, x <= 4", "no objective"),
         ("x <= 4\nmax x", "before the objective"),
         ("max (x s.t. x <= 4", "never closed"),
