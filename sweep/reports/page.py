@@ -18,7 +18,7 @@ from sweep.reports.contents import Options, Picture, Table, readable_parts
 from sweep.reports.failures import Failure, failures
 from sweep.reports.formats import grid
 from sweep.reports.kinds import kind_of
-from sweep.reports.names import BUILT_IN, FOOTNOTE, RECONSTRUCTED, in_words
+from sweep.reports.names import BUILT_IN, FOOTNOTE, RECONSTRUCTED
 from sweep.reports.selection import cell_dims, extra_dims, is_joined, require
 
 if TYPE_CHECKING:
@@ -80,6 +80,7 @@ def report_page(
         attachment=_data("application/toml", text.encode()) if len(text) < _MOST_ATTACHED else "",
         commands=_commands(ds, kind.command, name, options),
         registered=[method for method in study.methods if method not in BUILT_IN],
+        scenarios=study.scenarios is not None,
         altered=is_joined(ds) or not _is_whole(ds, study),
         versions=ds.attrs.get("versions", ""),
         version=sweep.__version__,
@@ -131,12 +132,13 @@ def _problem(study: "Study") -> str:
 
 
 def _variation(study: "Study") -> list[str]:
-    return [
-        f"In every sample but 0, each number in {in_words(each.targets)} has "
-        f"{'its size' if each.of == 'both' else 'its ' + each.of} multiplied by a random factor "
-        f"around 1 ({each.distribution}, {100 * each.relative:g}%)."
+    sentences = [
+        f"In every sample but 0, numbers are multiplied by random factors ({each.describe()})."
         for each in study.perturbations
     ]
+    if study.scenarios:
+        sentences.insert(0, f"Samples 1, 2, … are {study.scenarios.describe()}.")
+    return sentences
 
 
 def _is_whole(ds: xr.Dataset, study: "Study") -> bool:

@@ -51,7 +51,8 @@ def test_the_report_stands_alone_and_its_commands_make_it_again(cli):
     assert f"least for borza, at {mean[0]:.3g}, and greatest for das†" in page.text
     assert "exact is better by more than chance; mehra and das† are worse" in page.text
     assert [row[4] for row in page.rows[1:5]] == [f"{each:.4g}" for each in mean]
-    assert "supply1" in page.text and "Nothing failed." in page.text
+    assert "subject to supply1:" in page.text and "uniform, 10%" in page.text
+    assert "Nothing failed." in page.text
     assert "private" not in page.text
     assert len(page.values("src")) == 4
     assert all(link.startswith("data:") for link in page.values("src") + page.values("href"))
