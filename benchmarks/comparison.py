@@ -7,7 +7,8 @@ import pandas as pd
 
 import sweep
 from benchmarks.report import RESULTS, figure, machine, note, side_by_side, table, write
-from sweep.methods.table import METHODS, RECONSTRUCTED
+from sweep.methods.table import METHODS
+from sweep.reports.names import MARK, RECONSTRUCTED
 
 SPREADS = (0.1, 0.3, 0.5)
 SAMPLES = {  # by family and size
@@ -17,7 +18,7 @@ SAMPLES = {  # by family and size
 
 
 def named(method):
-    return f"`{method}`" + "†" * (method in RECONSTRUCTED)
+    return f"`{method}`" + MARK * (method in RECONSTRUCTED)
 
 
 def measure(kind, size, spread):

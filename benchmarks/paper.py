@@ -11,6 +11,7 @@ import numpy as np
 
 import sweep
 from benchmarks.report import RESULTS, table, write
+from sweep.reports.names import FOOTNOTE, marked
 
 ERRATA = {
     "sign": "the paper computes with +1.25 x₁ in the upper end, where the problem has −1.25",
@@ -46,7 +47,7 @@ def line(row):
     return [
         row["example"],
         row["alpha"],
-        row["method"],
+        marked(row["method"]),
         quantity,
         ", ".join(printed),
         shown,
@@ -64,6 +65,7 @@ def main():
         "ours rounds to it. The misprints in the problems themselves are listed in "
         "[docs/methods.md](../docs/methods.md#errata).",
         table(["example", "α", "method", "quantity", "printed", "ours", "verdict"], rows),
+        f"{FOOTNOTE}.",
     )
     ax = sweep.plot_epsilon(sweep.run("example3", samples=10_000))
     ax.figure.savefig(RESULTS / "example3.png", dpi=120)

@@ -43,12 +43,13 @@ BACKENDS = {"native": 1, "highs": 1 / 1000, "cvxpy": 1 / 20_000}
 
 
 def check(part, backend, cells, seed):
-    """Whole sequences, until there are enough cells. Each kind has several seeds at a turn."""
+    """Whole sequences, until there are enough cells. The kinds take turns."""
     at_once = part.at_once and max(
         min(int(part.at_once * BACKENDS[backend] ** 0.5), cells // 24), 9
     )
     size, kinds = {"cells": at_once} if at_once else {}, list(part.kinds)
-    report, turn = Report(), studies.SEEDS_A_SHAPE if part.job == "run" else 1
+    report = Report()
+    turn = studies.SEEDS_A_SHAPE if (part.job, backend) == ("run", "native") else 1
     counts = itertools.count()
     while report.cells < cells:
         count = next(counts)
