@@ -27,7 +27,7 @@ def plot_region(
     **layout: Unpack[Layout],
 ) -> Axes:
     """For two variables: the region at a level (by default the middle), with the methods' x."""
-    cell = Cell.of(require(ds), alpha, sample)
+    cell = Cell.of(_of_a_sweep(ds), alpha, sample)
     problem = _problem(ds, cell)
     _check_two("variables", problem.variables)
     require(ds, "x")
@@ -45,11 +45,15 @@ def plot_frontier(
     **layout: Unpack[Layout],
 ) -> Axes:
     """For two criteria: the efficient frontier at a level, the methods' points, and the ideal."""
-    cell = Cell.of(require(ds, "value", "best"), alpha, sample)
+    cell = Cell.of(_of_a_sweep(ds, "value", "best"), alpha, sample)
     problem = _problem(ds, cell)
     criteria = [criterion.name for criterion in problem.criteria]
     _check_two("criteria", criteria)
     return draw_frontier(cell, criteria, geometry.frontier(problem, cell.alpha), ax, layout)
+
+
+def _of_a_sweep(ds: xr.Dataset, *names: str) -> xr.Dataset:
+    return require(ds, *names, *["epsilon"] * ("regret" in require(ds)))
 
 
 def _problem(ds: xr.Dataset, cell: Cell) -> Problem:

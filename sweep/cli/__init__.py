@@ -66,5 +66,5 @@ def _interrupt(command: str) -> NoReturn:
 def _leave(command: str) -> NoReturn:
     """At once: a normal exit would wait for the threads that are still solving."""
     go_on = " Finished chunks are kept: run the same command again, without --overwrite, to resume."
-    say("\nsweep: interrupted." + go_on * (command == "run"))
+    say("\nsweep: interrupted." + go_on * (command in ("run", "robustness")))
     os._exit(INTERRUPTED)

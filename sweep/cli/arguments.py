@@ -7,9 +7,10 @@ from collections.abc import Callable
 import sweep
 
 _STUDY = "a study file, a model in a .txt file, or an installed study (see `sweep examples`)"
-_RESULT = "a result of `sweep run`: OUT.nc or OUT.zarr"
+_RESULT = "a result of `sweep run` or `sweep robustness`: OUT.nc or OUT.zarr"
 _KINDS = (
-    "epsilon, value, plan, distribution, profile, status, region, frontier, sensitivity, tornado"
+    "epsilon, robustness, value, plan, distribution, profile, status, region, frontier, "
+    "sensitivity, tornado"
 )
 
 
@@ -33,19 +34,14 @@ def make_parser() -> argparse.ArgumentParser:
 
     study = f"{_STUDY}; or a result, which stands for the study in it"
     add = command("run", "sweep a study to a dataset and a plot", "study", study).add_argument
-    add(
-        "-o",
-        "--output",
-        type=_path,
-        metavar="OUT",
-        help="OUT.nc or OUT.zarr (default: the study's name, .nc)",
-    )
-    add("--samples", type=int, metavar="N", help="in place of the study's")
-    add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
-    add("--backend", default="native", metavar="NAME", help="native (default), highs or cvxpy")
-    add("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster of this scheduler")
-    add("--overwrite", action="store_true", help="replace the result that is at OUT")
-    add("--no-plot", action="store_true", help="do not draw OUT.png")
+    _add_run_flags(add, "the study's name, .nc")
+
+    purpose = "commit to each plan, and try it in every sample"
+    add = command("robustness", purpose, "study", study).add_argument
+    fitted = "fit minimax on samples 0 to K; 0 leaves it out (default: 200, or half the samples)"
+    add("--training", type=int, metavar="K", help=fitted)
+    add("--realise", action="store_true", help="draw one crisp value for each fuzzy number")
+    _add_run_flags(add, "NAME-robustness.nc, or NAME-realised.nc")
 
     add = command(
         "solve", "solve the problem as written at one level", "study", _STUDY
@@ -58,7 +54,11 @@ def make_parser() -> argparse.ArgumentParser:
     add = command("summary", "compare the methods of a result", "result", _RESULT).add_argument
     _add_summary_flags(add)
     add("--alpha", type=float, nargs="+", action="extend", metavar="A", help="only these levels")
-    add("--table", metavar="NAME", help="only one: methods, comparison, trust, worst or statuses")
+    add(
+        "--table",
+        metavar="NAME",
+        help="only one: methods, comparison, trust, worst, plans or statuses",
+    )
     _add_table_flags(add)
 
     add = command("report", "write a result up as one HTML page", "result", _RESULT).add_argument
@@ -66,7 +66,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_summary_flags(add)
 
     add = command("plot", "draw a result", "result", _RESULT).add_argument
-    add("--kind", default="epsilon", help=f"{_KINDS} (default: epsilon)")
+    add("--kind", help=f"{_KINDS} (default: epsilon, or robustness for such a result)")
     endings = ".png, .pdf, .svg, .eps or .tiff (default: beside the result)"
     add("-o", "--output", type=_path, metavar="FILE", help=endings)
     add("--size", help="column, page, or a width and perhaps a height: 3.5x2.5 (inches), 89mm")
@@ -82,6 +82,7 @@ def make_parser() -> argparse.ArgumentParser:
         "--of",
         metavar="WHAT",
         help="for epsilon: mean (default), max, positive or unperturbed; "
+        "for robustness: mean (default), q95, max or holds; "
         "for sensitivity and tornado: epsilon (default), best.lower, …",
     )
     add("--band", type=float, metavar="S", help="for epsilon: the share to shade (default: 0.9)")
@@ -114,6 +115,16 @@ def make_parser() -> argparse.ArgumentParser:
     add("--format", choices=["text", "latex"], default="text", help="default: text")
     command("examples", "list the installed studies")
     return parser
+
+
+def _add_run_flags(add: Callable[..., object], usual: str) -> None:
+    add("-o", "--output", type=_path, metavar="OUT", help=f"OUT.nc or OUT.zarr (default: {usual})")
+    add("--samples", type=int, metavar="N", help="in place of the study's")
+    add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
+    add("--backend", default="native", metavar="NAME", help="native (default), highs or cvxpy")
+    add("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster of this scheduler")
+    add("--overwrite", action="store_true", help="replace the result that is at OUT")
+    add("--no-plot", action="store_true", help="do not draw OUT.png")
 
 
 def _add_table_flags(add: Callable[..., object]) -> None:

@@ -51,6 +51,7 @@ def _plot_indices(
 # Each kind's function, and the flags that it takes.
 KINDS: dict[str, tuple[Callable[..., Axes], list[str]]] = {
     "epsilon": (_public("plot_epsilon"), ["method", "of", "band", "over", "by"]),
+    "robustness": (_public("plot_robustness"), ["of", "by"]),
     "value": (_public("plot_value"), ["method", "sample", "ratio"]),
     "plan": (_public("plot_plan"), ["method", "sample"]),
     "distribution": (_public("plot_distribution"), ["by"]),
@@ -64,15 +65,17 @@ KINDS: dict[str, tuple[Callable[..., Axes], list[str]]] = {
 
 
 def command(arguments: Namespace) -> int:
-    kind = arguments.kind
-    check_choice("kind of plot", kind, KINDS)
+    if arguments.kind is not None:
+        check_choice("kind of plot", arguments.kind, KINDS)
+    ds = open_result(arguments)
+    usual = "robustness" if "regret" in ds else "epsilon"
+    kind = arguments.kind or usual
     draw, taken = KINDS[kind]
     flags = {flag for _, own in KINDS.values() for flag in own}
     given = {flag: value for flag in flags if (value := getattr(arguments, flag)) is not None}
     for flag in sorted(given.keys() - taken):
         raise SweepError(f"--{flag} does not apply to --kind {kind}")
-    ds = open_result(arguments)
-    path = beside(arguments, ".png" if kind == "epsilon" else f"-{kind}.png")
+    path = beside(arguments, ".png" if kind == usual else f"-{kind}.png")
     with at(path):
         check_choice("ending", path.suffix.lower(), _ENDINGS)
     dpi = None if arguments.dpi is None else validate.whole(arguments.dpi, "--dpi", 30, 2400)
@@ -89,6 +92,12 @@ def save_epsilon(tallied: Sequence[Group], path: Path) -> None:
     """The plot of `sweep run`."""
     with offscreen():
         save(draw_epsilon(tallied), path)
+
+
+def save_robustness(ds: xr.Dataset, path: Path) -> None:
+    """The plot of `sweep robustness`."""
+    with offscreen():
+        save(sweep.plot_robustness(ds), path)
 
 
 def save(ax: Axes, path: Path, dpi: int | None = None) -> None:

@@ -23,7 +23,7 @@ def command(arguments: Namespace) -> int:
         check_choice("table", arguments.table, tables)
         tables = {arguments.table: tables[arguments.table]}
     frames = {name: table.make() for name, table in tables.items()}
-    text = [_readable(tables[name], frame) for name, frame in frames.items()]
+    text = [readable(tables[name], frame) for name, frame in frames.items()]
     text += filter(None, {grid(frame).footnote for frame in frames.values()})
     deliver(arguments, frames, "\n\n".join(text), tables, str(ds.attrs.get("title", "result")))
     return exit_status(pick_levels(ds, arguments.alpha))
@@ -38,6 +38,6 @@ def exit_status(ds: xr.Dataset) -> int:
     return DONE if has_optimum(ds) else NO_OPTIMUM
 
 
-def _readable(table: Table, frame: pd.DataFrame) -> str:
+def readable(table: Table, frame: pd.DataFrame) -> str:
     body = "\n\n".join(text_table(part, footnote=False) for part in readable_parts(frame))
     return "\n".join(filter(None, [table.heading, table.about, body or "(none)"]))

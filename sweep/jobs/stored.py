@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sweep import validate
 from sweep.errors import SweepError, SweepWarning, at
 from sweep.model.perturbation import Perturbed
+from sweep.model.realisation import Realiser
 from sweep.model.samples import Samples
 from sweep.model.study import Study
 from sweep.readers.study_file import parse_study
@@ -61,7 +63,13 @@ def stored_sample(ds: xr.Dataset, sample: int) -> Study:
     study = study_of(ds)
     if sample != 0 or study.problem is not study.outline:  # sample 0 of a problem is not random
         check_draws(study, ds.attrs)
-    return sample_study(study, sample)
+    if not ds.attrs.get("realised"):
+        return sample_study(study, sample)
+    samples, sample = Samples(study), validate.whole(sample, "the sample", 0, study.samples - 1)
+    realiser = Realiser(study.outline, samples.source.bases, study.seed)
+    check_worlds(realiser, ds.attrs)
+    problem = realiser.problem(study.outline, samples.draws(sample, 1), sample)
+    return Study(problem, alpha=study.alpha, methods=study.methods)
 
 
 def fingerprint(study: Study, samples: Samples) -> str:
@@ -82,6 +90,14 @@ def fingerprint(study: Study, samples: Samples) -> str:
 def same_draws(one: str, other: str) -> bool:
     first, second = (np.array(text.split(), float) for text in (one, other))
     return first.shape == second.shape and np.allclose(first, second, 0, _SAME_DRAWS)
+
+
+def check_worlds(realiser: Realiser, attrs: Mapping[Any, Any]) -> None:
+    if not same_draws(str(attrs.get("worlds", "")), realiser.fingerprint()):
+        raise SweepError(
+            "its samples were realised as other numbers than its study gives now: NumPy has "
+            "changed, or a shape was a Python function, which a result keeps at its levels alone"
+        )
 
 
 def check_draws(study: Study, attrs: Mapping[Any, Any]) -> None:

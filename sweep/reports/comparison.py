@@ -10,8 +10,8 @@ from sweep.errors import check_choice
 from sweep.reports.moments import optimal_only, share
 from sweep.reports.names import flagged, method_index, methods_of
 from sweep.reports.selection import By, count_samples, require
+from sweep.reports.stacking import by_group
 from sweep.reports.streams import blocks
-from sweep.reports.summary import by_group
 from sweep.tolerances import SAME_EPSILON
 
 _RESAMPLES = 2000

@@ -38,6 +38,7 @@ class Table(NamedTuple):
 class Picture(NamedTuple):
     about: str
     draw: Callable[..., "Axes"]  # takes the keywords that every plot does
+    wide: bool = False
 
 
 class Kind(NamedTuple):

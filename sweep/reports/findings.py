@@ -103,7 +103,8 @@ def _hindsight(trust: pd.DataFrame, options: Options) -> str:
         return f"{within} {'; '.join(clauses)}."
     return (
         f"When each sample is solved with hindsight, {within} in {100 * options.share:g}% of them "
-        f"{'; '.join(clauses)}. One plan, chosen beforehand, can do much worse."
+        f"{'; '.join(clauses)}. One plan, chosen beforehand, can do much worse; "
+        "`sweep robustness` says how much."
     )
 
 

@@ -4,10 +4,11 @@ import xarray as xr
 
 from sweep.errors import SweepError
 from sweep.reports.contents import Kind
+from sweep.reports.robustness import ROBUSTNESS
 from sweep.reports.selection import require
 from sweep.reports.sweeps import SWEEP
 
-KINDS = {"epsilon": SWEEP}  # by a variable that only such a result has
+KINDS = {"epsilon": SWEEP, "regret": ROBUSTNESS}  # by a variable that only such a result has
 
 
 def kind_of(ds: xr.Dataset) -> Kind:

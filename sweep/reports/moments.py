@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from sweep.arrays import Floats, Ints
-from sweep.reports.selection import By, Place, grouping, groups, require
+from sweep.reports.selection import By, Place, cell_dims, grouping, groups, require
 from sweep.reports.streams import Block, blocks
 from sweep.status import OPTIMAL, Status
 
@@ -43,16 +43,28 @@ def tally(ds: xr.Dataset, by: By = None) -> list[Group]:
 def moments(ds: xr.Dataset) -> Moments:
     ds = require(ds, "epsilon")
     shape = (ds.sizes["method_name"], ds.sizes["alpha"])
-    statuses, positive = np.zeros((len(Status), *shape), np.int64), np.zeros(shape, np.int64)
+    counts, positive = np.zeros((len(Status), *shape), np.int64), np.zeros(shape, np.int64)
     total, largest = np.zeros(shape), np.full(shape, np.nan)
     for block in blocks(ds, "status", "epsilon"):
-        for status in range(block["status"].min(), block["status"].max() + 1):
-            statuses[status] += np.count_nonzero(block["status"] == status, axis=1)
+        _count(block, counts)
         epsilon = optimal_only(block, "epsilon")
         total += np.nansum(epsilon, axis=1)
         largest = np.fmax(largest, np.fmax.reduce(epsilon, axis=1))
         positive += np.count_nonzero(epsilon > 0, axis=1)
-    return Moments(statuses, total, largest, positive)
+    return Moments(counts, total, largest, positive)
+
+
+def statuses(ds: xr.Dataset) -> Ints:
+    """(status, method or plan, level)"""
+    counts = np.zeros((len(Status), ds.sizes[cell_dims(ds)[0]], ds.sizes["alpha"]), np.int64)
+    for block in blocks(ds, "status"):
+        _count(block, counts)
+    return counts
+
+
+def _count(block: Block, counts: Ints) -> None:
+    for status in range(block["status"].min(), block["status"].max() + 1):
+        counts[status] += np.count_nonzero(block["status"] == status, axis=1)
 
 
 def optimal_only(block: Block, name: str) -> Floats:

@@ -14,11 +14,12 @@ FOOTNOTE = f"{MARK} reconstructed: not checked against the method's own paper"
 
 
 def methods_of(ds: xr.Dataset) -> list[str]:
-    return [str(name) for name in ds["method_name"].values]
+    """Or the plans, of a robustness result."""
+    return [str(name) for name in ds["plan" if "regret" in ds else "method_name"].values]
 
 
 def method_index(ds: xr.Dataset) -> pd.Index:
-    return pd.Index(methods_of(ds), name="method")
+    return pd.Index(methods_of(ds), name="plan" if "regret" in ds else "method")
 
 
 def marked(method: str) -> str:
@@ -27,9 +28,9 @@ def marked(method: str) -> str:
 
 def flagged(table: pd.DataFrame) -> pd.DataFrame:
     """With the last column `reconstructed`, if its rows are methods. The index is unchanged."""
-    if "method" not in table.index.names:
+    if table.index.names[0] not in ("method", "plan"):
         return table
-    return table.assign(reconstructed=table.index.get_level_values("method").isin(RECONSTRUCTED))
+    return table.assign(reconstructed=table.index.get_level_values(0).isin(RECONSTRUCTED))
 
 
 def in_words(names: Iterable[str]) -> str:

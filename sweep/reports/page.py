@@ -28,6 +28,10 @@ _FIGURE_WIDTH = 4.3  # inches: two fit side by side, and one can be read on a te
 _MOST_ROWS = 200
 _MOST_CHARACTERS = 20_000  # of a problem or a study that is shown
 _MOST_ATTACHED = 5_000_000  # characters of a study
+_REALISED = (
+    "Each sample is realised: a fuzzy number comes out as one value, drawn from its cut at a "
+    "random level."
+)
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("sweep.reports"),
@@ -71,8 +75,8 @@ def report_page(
         footnote=FOOTNOTE if RECONSTRUCTED & set(ds[compared].values) else "",
         terms=kind.terms,
         problem=_problem(study),
-        variation=_variation(study),
-        images=[_image(picture, bool(extra_dims(ds))) for picture in kind.pictures(ds, options)],
+        variation=_variation(study) + [_REALISED] * bool(ds.attrs.get("realised")),
+        images=[_image(p, p.wide or bool(extra_dims(ds))) for p in kind.pictures(ds, options)],
         sections=_sections(frames, tables, _MOST_ROWS),
         failures=[(failure, explain(failure)) for failure in failures(ds)],
         file=f"{name}.toml",
@@ -148,6 +152,9 @@ def _is_whole(ds: xr.Dataset, study: "Study") -> bool:
 
 def _commands(ds: xr.Dataset, command: str, name: str, options: Options) -> list[str]:
     make = ["sweep", command, f"{name}.toml", "-o", f"{name}.nc"]
+    if "training_samples" in ds.attrs:
+        make += ["--training", str(ds.attrs["training_samples"])]
+        make += ["--realise"] * bool(ds.attrs.get("realised"))
     if (backend := ds.attrs.get("backend", "native")) != "native":
         make += ["--backend", backend]
     report = ["sweep", "report", f"{name}.nc", "-o", f"{name}.html"]

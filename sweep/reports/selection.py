@@ -26,6 +26,7 @@ _VECTORS = {
     "variable_name": ("x",),
     "quote": ("quoted_alpha", "quoted_epsilon", "quoted_feasible", "quoted_value"),
 }
+_OWN = {"epsilon": "run", "regret": "robustness"}  # what only that function's results have
 
 
 def cell_dims(ds: xr.Dataset) -> tuple[str, str, str]:
@@ -45,9 +46,13 @@ def require(ds: xr.Dataset, *names: str) -> xr.Dataset:
     for name in (*names, "status"):
         if name not in ds:
             why = " (it was dropped, or its study has keep_x = false)" if name == "x" else ""
+            if name in _OWN and (other := next(n for n in _OWN if n != name)) in ds:
+                why = f": this is for a result of `{_OWN[name]}`, not of `{_OWN[other]}`"
             raise SweepError(f"the result has no variable {name!r}{why}")
     along_cells = [str(name) for name in ds.data_vars if name not in _VECTORS["quote"]]
     for dim, owners in {**dict.fromkeys(cell_dims(ds), along_cells), **_VECTORS}.items():
+        if dim == "sample" and "regret" in ds:
+            owners = [name for name in owners if name not in ("x", "plan_status")]
         if dim in ds.coords and ds[dim].ndim == 0:
             label, ds = ds[dim].values[None], ds.drop_vars(dim)
             ds = ds.assign({n: ds[n].expand_dims({dim: label}) for n in owners if n in ds})
@@ -68,6 +73,11 @@ def require(ds: xr.Dataset, *names: str) -> xr.Dataset:
                 "relabel one, or join the results along a new dimension"
             )
     return ds
+
+
+def require_either(ds: xr.Dataset) -> xr.Dataset:
+    """A result of `run` or of `robustness`."""
+    return require(ds, "regret" if "regret" in require(ds) else "epsilon")
 
 
 def extra_dims(ds: xr.Dataset) -> list[str]:
@@ -141,7 +151,7 @@ def check_one_study(ds: xr.Dataset) -> None:
 
 def _picked(ds: xr.Dataset) -> bool:
     """`sel` leaves the label of a dimension that it takes away."""
-    return any(coordinate.ndim == 0 for coordinate in ds.coords.values())
+    return any(labels.ndim == 0 and name != "training" for name, labels in ds.coords.items())
 
 
 def pick_method(ds: xr.Dataset, method: str | None) -> str:

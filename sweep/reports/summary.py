@@ -1,7 +1,7 @@
 """A result's answers, as tables. Each reads the result some samples at a time."""
 
 import shlex
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,49 +10,30 @@ import xarray as xr
 from sweep import validate
 from sweep.arrays import Floats
 from sweep.errors import SweepError
-from sweep.reports.moments import Group, moments, optimal_only, share
+from sweep.reports.commitment import score_plans
+from sweep.reports.moments import Group, moments, optimal_only, share, statuses
 from sweep.reports.names import flagged, method_index
 from sweep.reports.selection import (
     By,
-    Place,
     common,
     extra_dims,
     grouping,
-    groups,
     is_joined,
     require,
+    require_either,
 )
+from sweep.reports.stacking import by_group, stacked
 from sweep.reports.streams import blocks, quantiles
 from sweep.status import NOT_RUN, OPTIMAL, Status
-
-
-def by_group(ds: xr.Dataset, by: By, make: Callable[[xr.Dataset], pd.DataFrame]) -> pd.DataFrame:
-    """One table of every group's rows."""
-    return stacked((place, make(part)) for place, part in groups(ds, grouping(ds, by)))
-
-
-def stacked(tables: Iterable[tuple[Place, pd.DataFrame]]) -> pd.DataFrame:
-    """The place joins the index after the method, so `table.loc[method]` works as without it."""
-    places, parts = zip(*tables, strict=True)
-    if not places[0]:
-        return parts[0]
-    table = pd.concat(parts)
-    owner = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    labels = [
-        pd.Index([place[dim] for place in places], name=dim, tupleize_cols=False)[owner]
-        for dim in places[0]
-    ]
-    table.index = pd.MultiIndex.from_arrays([table.index, *labels])
-    return table
 
 
 def count_statuses(ds: xr.Dataset, *, by: By = None) -> pd.DataFrame:
     """Cells by method and status. `by` is as in `summarise`."""
     labels = [status.label for status in Status]
     return by_group(
-        require(ds, "epsilon"),
+        require_either(ds),
         by,
-        lambda part: pd.DataFrame(moments(part).statuses.sum(axis=2).T, method_index(part), labels),
+        lambda part: pd.DataFrame(statuses(part).sum(axis=2).T, method_index(part), labels),
     )
 
 
@@ -82,7 +63,13 @@ def summarise(
     `by` names the dimensions whose labels get rows of their own: "alpha", or any that the result
     has beyond methods, samples and levels. By default it is those of the latter that have labels.
     The others are pooled.
+
+    For a result of `robustness`, it is by plan and level, in the samples that no plan was made
+    from: the share in which the plan `holds`, with its 95% interval from `low` to `high`; the
+    `mean`, `q95` and `max` of its regret there; and the row that it `breaks` most often.
     """
+    if "regret" in require(ds):
+        return score_plans(ds, by=by)
     shares = [validate.real(each, "a quantile", 0, 1) for each in shares]
     ds = require(ds, "epsilon", "value", "best")
     table = by_group(ds, by, lambda part: _summarise(part, shares))
@@ -135,8 +122,8 @@ def trusted_alpha(
     of the samples; NaN if there is none. A cell without an optimum counts against its sample.
 
     This judges the method, with hindsight: each sample is solved anew, knowing its coefficients.
-    It does not say how one plan, chosen beforehand, fares in them; that is often much worse.
-    `by` is as in `summarise`, but cannot be "alpha".
+    It does not say how one plan, chosen beforehand, fares in them; that is often much worse, and
+    `robustness` measures it. `by` is as in `summarise`, but cannot be "alpha".
     """
     tolerance, share = validate.real(tolerance, "tolerance", 0), validate.real(share, "share", 0, 1)
     ds = require(ds, "epsilon")

@@ -49,7 +49,8 @@ def _tables(whole: xr.Dataset, options: Options) -> dict[str, Table]:
         "trust": Table(
             f"With hindsight: the least α from which ε stays within {tolerance:g} "
             f"in {100 * share:g}% of samples",
-            "Each sample is solved anew. One plan, chosen beforehand, can do much worse in them.",
+            "Each sample is solved anew. One plan, chosen beforehand, can do much worse: see "
+            "`sweep robustness`.",
             lambda: trusted_alpha(whole, tolerance, share, by=options.by_but_alpha),
         ),
         "worst": Table(

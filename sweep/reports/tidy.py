@@ -14,7 +14,19 @@ from sweep.reports.streams import Block, blocks
 from sweep.status import Status
 
 # Columns keep this order whatever the order in the file. Any other variable of the cells follows.
-_ORDER = ("status", "epsilon", "value", "x", "best", "worst", "beta", "efficient", "ranking")
+_ORDER = (
+    "status",
+    "epsilon",
+    "regret",
+    "violation",
+    "value",
+    "x",
+    "best",
+    "worst",
+    "beta",
+    "efficient",
+    "ranking",
+)
 
 
 def write_cells(ds: xr.Dataset, file: TextIO) -> None:
@@ -22,6 +34,8 @@ def write_cells(ds: xr.Dataset, file: TextIO) -> None:
     ds, header = require(ds), True
     others = [str(name) for name in ds.data_vars if {"sample", "alpha"} <= set(ds[name].dims)]
     names = [n for n in dict.fromkeys([*_ORDER, *others]) if n in ds and "quote" not in ds[n].dims]
+    if "regret" in ds:  # a plan is the same in every sample
+        names = [name for name in [*names, "training"] if name in ds.variables and name != "x"]
     for place, part in groups(ds, extra_dims(ds)):
         for block in blocks(part, *names):
             table = _rows(part, block, names)

@@ -56,8 +56,8 @@ def warn_if_outdated(path: Path, ds: xr.Dataset) -> None:
         revision = revision_of(ds)
     if revision >= SOLVER_REVISION:
         return
-    if job_of(ds) == "run":
-        again = f"run: sweep run {shlex.quote(str(path))} --overwrite"
+    if job_of(ds) in ("run", "robustness"):
+        again = f"run: sweep {job_of(ds)} {shlex.quote(str(path))} --overwrite"
     else:
         again = f"call sweep.{job_of(ds)} with overwrite=True"
     warnings.warn(

@@ -9,11 +9,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from sweep.arrays import Floats, Ints
-from sweep.reports.moments import moments, optimal_only, share
+from sweep.reports.moments import moments, optimal_only, share, statuses
 from sweep.reports.names import marked, methods_of
 from sweep.reports.plots import style
 from sweep.reports.plots.figure import Entries, Layout, Notes, compose, facets
-from sweep.reports.selection import By, count_samples, grouping, require
+from sweep.reports.selection import By, count_samples, grouping, require, require_either
 from sweep.reports.streams import blocks
 from sweep.status import Status
 from sweep.tolerances import SAME_EPSILON
@@ -106,13 +106,13 @@ def plot_status(
     ds: xr.Dataset, ax: Axes | None = None, *, by: By = None, **layout: Unpack[Layout]
 ) -> Axes:
     """A strip for each method, split at each level by the shares of the statuses."""
-    ds = require(ds, "epsilon")
+    ds = require_either(ds)
     panels = facets(ds, grouping(ds, by), _statuses)
-    return compose(ds, panels, ax, layout, 0.7 + 0.3 * ds.sizes["method_name"])
+    return compose(ds, panels, ax, layout, 0.7 + 0.3 * len(methods_of(ds)))
 
 
 def _statuses(ds: xr.Dataset, ax: Axes) -> Notes:
-    counts, methods = moments(ds).statuses, methods_of(ds)
+    counts, methods = statuses(ds), methods_of(ds)
     order = np.argsort(ds["alpha"].values)
     alpha, shares = ds["alpha"].values[order], 0.86 * counts[..., order] / count_samples(ds)
     edges = style.edges(alpha)

@@ -71,8 +71,12 @@ def compose(
     ax: Axes | None,
     layout: Layout,
     height: float | None = None,
+    across: int = 1,
 ) -> Axes:
-    """Draws the panels, and returns the first. `height` is a panel's in inches, if it is fixed."""
+    """Draws the panels, and returns the first. `height` is a panel's in inches, if it is fixed.
+
+    With `across`, so many panels in turn show other measures of one group, and share a row.
+    """
     _check(panels, ax, layout)
     name = shorten(ds.attrs.get("title", "result"), 48)
     if ax is not None:
@@ -87,6 +91,8 @@ def compose(
     size = layout.get("size")
     width, fixed = inches((WIDTHS["page"] if panels[1:] else _WIDTH) if size is None else size)
     columns = min(len(panels), max(int(width / 1.7), 1), 2 if len(panels) == 4 else 3)
+    if across > 1:
+        columns = across if width >= _NARROW else 1
     rows = math.ceil(len(panels) / columns)
     body = rows * (height or 0.62 * width / columns + (0.45 if panels[1:] else 0.15))
     points = mpl.rcParams["font.size"] * (0.8 if width / columns < _NARROW else 0.9)
@@ -132,7 +138,7 @@ def _axes(figure: Figure, count: int, rows: int, columns: int) -> tuple[Axes, li
 def _draw(panels: Sequence[Panel], axes: Sequence[Axes], columns: int) -> list[Notes]:
     """On the same scales, so that panels can be compared."""
     notes = [panel.draw(ax) for panel, ax in zip(panels, axes, strict=True)]
-    xs, ys = [x for ax in axes for x in ax.get_xlim()], [y for ax in axes for y in ax.get_ylim()]
+    xs, limits = [x for ax in axes for x in ax.get_xlim()], [ax.get_ylim() for ax in axes]
     for index, (panel, ax, own) in enumerate(zip(panels, axes, notes, strict=True)):
         ax.set(xlabel=literal(own.x), ylabel=literal(own.y), axisbelow=True)
         ax.spines[["top", "right"]].set_visible(False)
@@ -141,10 +147,12 @@ def _draw(panels: Sequence[Panel], axes: Sequence[Axes], columns: int) -> list[N
         if own.grid:
             ax.grid(axis=own.grid, color="#E8E8E8", linewidth=0.5)  # type: ignore[arg-type]
         if panels[1:]:
+            alike = zip(limits, notes, strict=True)
+            ys = [y for pair, other in alike if other.y == own.y for y in pair]
             ax.set(xlim=(min(xs), max(xs)), ylim=(min(ys), max(ys)))
             room = 0.75 * 72 * ax.figure.bbox.width / ax.figure.dpi / columns
             ax.set_title(_wrapped(panel.label, room, "medium"), loc="left", fontsize="medium")
-            if index % columns:
+            if index % columns and own.y == notes[index - 1].y:
                 ax.set_ylabel("")
                 ax.tick_params(labelleft=False)
             if index + columns < len(axes):
@@ -181,7 +189,9 @@ def _caption(panels: Sequence[Panel], notes: Sequence[Notes], layout: Layout) ->
     for panel, own in zip(panels, notes, strict=True):
         for remark in own.remarks:
             everywhere = all(remark in other.remarks for other in notes)
-            sentences.append(remark if everywhere else f"At {panel.label}: {remark}")
+            sentences.append(
+                remark if everywhere or not panel.label else f"At {panel.label}: {remark}"
+            )
     return _chosen(layout.get("caption"), " ".join(list(dict.fromkeys(sentences))[:8]))
 
 

@@ -30,6 +30,8 @@ def plot_value(
 ) -> Axes:
     """`best` as a membership function, with a method's value. `ratio` picks one of several."""
     ds = require(ds, "best", "value")
+    if "regret" in ds:
+        ds = _as_sweep(ds, sample)
     method = pick_method(ds, method)
     ends: dict[str, list[str]] = {}
     for name in map(str, ds["criterion"].values):
@@ -73,7 +75,9 @@ def plot_plan(
 ) -> Axes:
     """A method's x against α, shaded between the levels where it jumps."""
     ds = require(ds, "x")
-    method = pick_method(ds, method)
+    method, whose = pick_method(ds, method), "" if "regret" in ds else f", sample {sample}"
+    if "regret" in ds:
+        ds = _as_sweep(ds, sample := int(ds["sample"].values[0]))
     one = pick_sample(ds[["status", "x"]].sel(method_name=[method]), sample).isel(method_name=0)
     sizes = np.nan_to_num(np.abs(one["x"].transpose("variable_name", ...).values))
     largest = sizes.reshape(len(sizes), -1).max(axis=1)
@@ -84,9 +88,19 @@ def plot_plan(
         caption = f"The {len(shown)} largest of {len(largest):,} variables."
     elif len(shown) < len(largest):
         caption = "The other variables are 0."
-    title = f"the plan of {marked(method)}, sample {sample}"
+    title = f"the plan of {marked(method)}{whose}"
     words = Notes("level α", "x", title, [], [method], caption)
     return compose(ds, facets(one, extra_dims(ds), partial(_plan, shown, words)), ax, layout)
+
+
+def _as_sweep(ds: xr.Dataset, sample: int) -> xr.Dataset:
+    """One sample of a robustness result, with its plans as methods."""
+    return (
+        pick_sample(ds, sample)
+        .rename(plan="method_name")
+        .drop_vars("regret")
+        .expand_dims(sample=[sample])
+    )
 
 
 def _plan(shown: Ints, words: Notes, one: xr.Dataset, ax: Axes) -> Notes:

@@ -34,6 +34,7 @@ _OURS = {
     "pal": ("#999933", "X", _LONG),
     "nayak": ("#882255", "p", _DASH_DOT),
     "yager": ("#777777", "d", _SHORT),
+    "minimax": ("#BB0000", "h", _SOLID),
 }
 # The counts have no common factor, so a look repeats only after 280 methods.
 _SPARE_COLOURS = ("#CC3311", "#44AA99", "#AA4499", "#117733", "#EE7733", "#6699CC", "#663333")

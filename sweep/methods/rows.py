@@ -1,0 +1,51 @@
+"""How a point stands to each row of a region."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sweep.arrays import Floats, Ints
+from sweep.jit import kernel
+from sweep.methods.region import Region
+
+
+def rows_named(owners: Sequence[str], names: Sequence[str]) -> Ints:
+    """(2, constraint): the first and the last of the region's rows that stand for each of these.
+    A ranking compares two pairs of ends at most."""
+    last = {owner: row for row, owner in enumerate(owners)}
+    first = {owner: row for row, owner in reversed(list(enumerate(owners)))}
+    return np.array([[place[name] for name in names] for place in (first, last)], np.int64)
+
+
+def misses(region: Region, z: Floats) -> Floats:
+    """(row, cell): by how much z misses each row, over the larger of Σ |a x| and |b|.
+
+    An inequality with room to spare has a negative miss.
+    """
+    pattern, dense = region.pattern, np.ascontiguousarray
+    out, sizes = np.empty((pattern.height, region.count)), np.empty((2, region.count))
+    starts = np.searchsorted(pattern.rows, np.arange(pattern.height + 1))
+    _misses(starts, pattern.columns, dense(region.entries), dense(z), out, sizes)
+    np.abs(out[: pattern.equalities], out=out[: pattern.equalities])
+    return out
+
+
+@kernel
+def _misses(
+    starts: Ints, columns: Ints, entries: Floats, z: Floats, out: Floats, sizes: Floats
+) -> None:
+    left, right = sizes[0], sizes[1]
+    for row in range(len(out)):
+        total = out[row]
+        for cell in range(len(total)):
+            total[cell] = left[cell] = right[cell] = 0.0
+        for entry in range(starts[row], starts[row + 1]):
+            own, x = entries[entry], z[columns[entry]]
+            size = right if columns[entry] == len(z) - 1 else left
+            for cell in range(len(total)):
+                term = own[cell] * x[cell]
+                total[cell] += term
+                size[cell] += abs(term)
+        for cell in range(len(total)):
+            larger = max(left[cell], right[cell])
+            total[cell] /= larger if larger > 0 else 1.0
