@@ -24,6 +24,8 @@ class Ranked(IntEnum):
     UPPER = 2
 
 
+_FEW_COLUMNS = 4  # so many copy faster one by one; more are copied at once, without the GIL
+
 _CELL = ("sample", "alpha")
 _ANSWER = ("method_name", *_CELL)
 FIELDS = {
@@ -67,8 +69,12 @@ def answer(
     def put(target: np.ndarray, values: np.ndarray) -> None:
         """From (…, cell) to (sample, level, …)."""
         columns = target.reshape(len(sound), -1)
-        for index, row in enumerate(values.reshape(columns.shape[1], -1)):
-            columns[place, index] = row
+        rows = values.reshape(columns.shape[1], -1)
+        if len(rows) > _FEW_COLUMNS:
+            columns[place] = rows.T
+        else:
+            for index, row in enumerate(rows):
+                columns[place, index] = row
 
     arrays["status"].reshape(len(methods), -1)[:] = found.status
     arrays["beta"][:] = np.nan

@@ -25,6 +25,7 @@ from sweep.store.sinks import Sink
 
 _CONNECT_SECONDS = 3
 _WORKER_SECONDS = 30  # for which a scheduler that was given by its address may have no worker
+_FETCH_SECONDS = 300  # for the result of a task that has ended, whose worker may have died since
 
 # The driver and the scheduler spend some milliseconds on a task, however long it is. A long task
 # loses more with its worker, and keeps the other cores waiting at the end.
@@ -82,7 +83,7 @@ def on_cluster(client: Any, job: Job, sink: Sink, tally: Tally, patient: bool) -
                 client.register_plugin(resident, name=run)
             except ImportError as error:
                 raise SweepError(
-                    f"the scheduler and every worker need this release of alphasweep: {error}"
+                    f"every Dask worker needs this release of alphasweep: {error}"
                 ) from None
         driver.drive()
     finally:
@@ -181,7 +182,7 @@ class _Driver:
                 ) from None
             return
         with _failures():
-            receipt = future.result()
+            receipt = future.result(timeout=_FETCH_SECONDS)
         chunks = self.pending.pop(future)[0]
         future.release()
         for chunk, arrays in receipt.arrays.items():
@@ -206,3 +207,7 @@ def _failures() -> Iterator[None]:
         ) from None
     except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
         raise SweepError(f"the cluster failed: {shorten(error, 200)}. {_KEPT}") from None
+    except RuntimeError as error:
+        if "deserialization of the task graph" not in str(error):
+            raise
+        raise SweepError("the Dask scheduler needs this release of alphasweep too") from None

@@ -34,7 +34,7 @@ class Field(NamedTuple):
 
     def within(self, box: Box) -> tuple[Any, ...]:
         """The index of a box in the whole array."""
-        return (*(slice(box[d].start, box[d].stop) if d in box else _ALL for d in self.dims), ...)
+        return (*[slice(box[d].start, box[d].stop) if d in box else _ALL for d in self.dims], ...)
 
 
 _ALL = slice(None)
@@ -79,17 +79,30 @@ class Layout:
     def sizes_of(self, chunk: int) -> dict[str, int]:
         return {dim: len(stretch) for dim, stretch in self.box(chunk).items()}
 
+    def shapes(self, sizes: Mapping[str, int] | None = None) -> dict[str, tuple[int, ...]]:
+        """Here and below, `sizes` stand in for the layout's own. Each chunk asks for the same few
+        while it holds the GIL, so they are remembered."""
+        key = tuple(sizes.items()) if sizes else ()
+        if key not in self._shapes:
+            known = {**self.sizes, **dict(key)}
+            self._shapes[key] = {
+                n: tuple(map(known.__getitem__, f.dims)) for n, f in self.fields.items()
+            }
+        return self._shapes[key]
+
+    @cached_property
+    def _shapes(self) -> dict[tuple, dict[str, tuple[int, ...]]]:
+        return {}
+
     def shape(self, name: str, sizes: Mapping[str, int] | None = None) -> tuple[int, ...]:
-        """Here and below, `sizes` stand in for the layout's own."""
-        sizes = sizes or {}
-        return tuple([sizes.get(dim, self.sizes[dim]) for dim in self.fields[name].dims])
+        return self.shapes(sizes)[name]
 
     def bytes_of(self, name: str, sizes: Mapping[str, int] | None = None) -> int:
         return math.prod(self.shape(name, sizes)) * np.dtype(self.fields[name].dtype).itemsize
 
     def blank(self, sizes: Mapping[str, int] | None = None, fill: bool = True) -> Arrays:
         """Cells that are NOT_RUN; or, without `fill`, only room for them."""
-        arrays = {n: np.empty(self.shape(n, sizes), f.dtype) for n, f in self.fields.items()}
+        arrays = {n: np.empty(s, self.fields[n].dtype) for n, s in self.shapes(sizes).items()}
         if fill:
             for name, array in arrays.items():
                 array.fill(self.fields[name].fill)
@@ -97,10 +110,9 @@ class Layout:
 
     def shaped(self, chunk: int, arrays: Arrays) -> Arrays:
         """A chunk's arrays in their own shapes and types. They may come with the cells flat."""
-        sizes = self.sizes_of(chunk)
         return {
-            name: np.asarray(arrays[name], own.dtype).reshape(self.shape(name, sizes))
-            for name, own in self.fields.items()
+            name: np.asarray(arrays[name], self.fields[name].dtype).reshape(shape)
+            for name, shape in self.shapes(self.sizes_of(chunk)).items()
         }
 
     def cells(self, chunk: int | None = None) -> int:

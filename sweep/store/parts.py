@@ -100,9 +100,10 @@ class PartsStore(NetcdfStore):
         shutil.copyfile(self.path / _HEADER, path)
         with netCDF4.Dataset(path, "a") as file:
             file.set_auto_maskandscale(False)
+            variables = file.variables
             for chunk in range(layout.chunks):
                 for name, array in self.read(chunk, layout.fields).items():
-                    file[name][layout.fields[name].within(layout.box(chunk))] = array
+                    variables[name][layout.fields[name].within(layout.box(chunk))] = array
                 with self._part(chunk).open("rb") as part:
                     part.seek(-4, 2)
                     checksums[chunk] = int.from_bytes(part.read(), "little")

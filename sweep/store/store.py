@@ -16,6 +16,7 @@ from sweep.errors import SweepError, at, shorten
 from sweep.store.header import Header, check_result
 from sweep.store.layout import Arrays, Layout
 
+_BUFFER = 4096  # bytes; to name a size saves a system call for each file
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, RuntimeError)  # how the libraries report it
 
 
@@ -119,7 +120,7 @@ class Writer(ABC):
         attempt = f"{self.drafts}{os.sep}{uuid.uuid4().hex}"
         for name, buffers in self._files(chunk, self.layout.shaped(chunk, arrays)):
             moves.append((f"{attempt}.{len(moves)}", f"{self.path}{os.sep}{name}"))
-            with open(moves[-1][0], "wb") as file:  # noqa: PTH123
+            with open(moves[-1][0], "wb", _BUFFER) as file:  # noqa: PTH123
                 file.writelines(buffers)  # type: ignore[arg-type]
         for draft, place in moves:
             os.replace(draft, place)  # noqa: PTH105

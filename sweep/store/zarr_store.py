@@ -8,8 +8,8 @@ here, which lets those of a chunk appear together, its status last.
 import json
 import math
 import warnings
-from collections.abc import Collection, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +68,7 @@ class ZarrWriter(Writer):
             for name, array in short.items():
                 arrays[name][_corner(array.shape)] = array
         for name, key in _keys(layout, chunk).items():
-            data = np.ascontiguousarray(arrays[name]).reshape(-1).view(np.uint8)
+            data = np.ascontiguousarray(arrays[name])
             yield key, [data, _checksum(data)]
 
 
@@ -147,4 +147,9 @@ def _corner(shape: tuple[int, ...]) -> tuple[Any, ...]:
 
 
 def _checksum(data: np.ndarray) -> bytes:
-    return import_extra("google_crc32c", "zarr").value(data).to_bytes(4, "little")
+    return _crc32c()(data).to_bytes(4, "little")
+
+
+@cache
+def _crc32c() -> Callable[[np.ndarray], int]:
+    return import_extra("google_crc32c", "zarr").value
