@@ -7,6 +7,7 @@ import time
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -14,10 +15,12 @@ import sweep
 from benchmarks.report import against, figure, machine, table, write
 from benchmarks.workloads import EVERYTHING, dense
 from sweep.jobs.run import Sweep
+from sweep.runner import cluster
 
 _WORKERS = 2
 _SECONDS = 40  # of work for each worker
 _IDLE_SECONDS = 8
+_SHORT_TASKS = 100  # of one chunk each, to find what a task costs
 _MOST_BYTES = 8e9
 
 
@@ -55,36 +58,54 @@ def _spent(client, function):
     return clocks() - before
 
 
+def _idling(client):
+    """CPU seconds for each second. Dask's ticks cost more on an idle machine than on a busy one, so
+    the driver and the scheduler are watched while the workers spin."""
+
+    def spin():
+        end = time.monotonic() + _IDLE_SECONDS + 1
+        while time.monotonic() < end:
+            np.ones(1_000_000).sum()
+
+    rest = _spent(client, lambda: time.sleep(2))
+    spinning = [client.submit(spin, workers=[each], pure=False) for each in client.nthreads()]
+    time.sleep(0.5)
+    busy = _spent(client, lambda: time.sleep(_IDLE_SECONDS))
+    client.gather(spinning)
+    return np.append(busy[:3] / busy[0], rest[3] / rest[0])
+
+
 def _row(client, name, study, seconds):
-    layout = Sweep(replace(study, samples=10**9)).layout
-    chunk_bytes = layout.nbytes / layout.chunks
+    layout, few = Sweep(replace(study, samples=10**9)).layout, 4 * _WORKERS
 
     def run(chunks):
         with tempfile.TemporaryDirectory() as folder:
             options = {"samples": chunks * layout.chunk["sample"], "scheduler": client}
             return _spent(client, lambda: sweep.run(study, output=f"{folder}/a.zarr", **options))
 
-    def idle():
-        return _spent(client, lambda: time.sleep(_IDLE_SECONDS))
+    def net(chunks):
+        spent = run(few + chunks) - start_up
+        return spent - idling * spent[0]
 
-    few = 4 * _WORKERS
     check = replace(study, samples=few * layout.chunk["sample"])
     assert sweep.run(check, scheduler=client).identical(sweep.run(check))
-    start_up = np.median([run(few) for _ in range(3)], axis=0)
-    pace = (run(10 * few) - start_up)[3] / (9 * few)
-    chunks = few + int(min(seconds * _WORKERS / pace, _MOST_BYTES / chunk_bytes))
-    before, busy, after = idle(), run(chunks) - start_up, idle()
-    idling = (before + after) * busy[0] / (before + after)[0]
-    _, driver, scheduler, workers = np.maximum(busy - idling, 0)
-    cells = (chunks - few) * layout.cells(0)
+    start_up, idling = np.median([run(few) for _ in range(3)], axis=0), _idling(client)
+    with mock.patch.multiple(cluster, _TASK_SECONDS=1e-9, _FIRST_TASK=1):
+        short = net(_SHORT_TASKS) / _SHORT_TASKS
+    most = _MOST_BYTES * layout.chunks / layout.nbytes
+    chunks = int(min(seconds * _WORKERS / short[3], most))
+    _, driver, scheduler, workers = net(chunks)
+    # The scheduler's share can be lost in the noise of its idling. Both pay by the task, so it is
+    # never taken to be less, beside the driver's, than it was for the short tasks.
+    scheduler = max(scheduler, driver * short[2] / short[1])
     return [
         name,
-        f"{cells:,}",
-        figure(workers / cells * 1e6),
+        figure(workers / (chunks * layout.cells(0)) * 1e6),
         figure(layout.nbytes / layout.cells()),
         f"{layout.cells(0):,}",
+        figure((short[1] + short[2]) * 1e3),
         figure(workers),
-        *(figure(part * 1e3) for part in (driver, scheduler, idling[1] + idling[2])),
+        *(figure(part * 1e3) for part in (driver, scheduler)),
         against(workers / (driver + scheduler), 256),
     ]
 
@@ -97,9 +118,9 @@ def cluster_table(seconds=_SECONDS):
     }
     with tempfile.TemporaryDirectory() as folder, dask_processes(folder) as (client, _):
         rows = [_row(client, name, study, seconds) for name, study in studies.items()]
-    header = ["four methods", "cells", "µs a cell", "bytes a cell", "cells a chunk", "workers, s"]
-    header += ["driver, ms", "scheduler, ms", "their idling, ms"]
-    return table([*header, "workers ÷ driver and scheduler"], rows)
+    header = ["four methods", "µs a cell", "bytes a cell", "cells a chunk", "ms a task"]
+    header += ["workers, s", "driver, ms", "scheduler, ms", "workers ÷ both"]
+    return table(header, rows)
 
 
 def main():
@@ -108,7 +129,8 @@ def main():
         "# A Dask cluster",
         f"Written by `python -m benchmarks cluster`: a `dask scheduler` and {_WORKERS} one-thread "
         "`dask worker` processes on 127.0.0.1, writing Zarr to the disk that they share. Times are "
-        "CPU times, less those of a run of a few chunks and of as long a spell of idling. The last "
+        "CPU times, less those of a run of a few chunks and of as long a spell of idling. A task's "
+        "cost is that of the driver and the scheduler together. The last "
         "column is the number of cores that would keep the driver and the scheduler as busy as "
         f"one core. Machine: {machine('distributed', 'zarr')}.",
         cluster_table(),
