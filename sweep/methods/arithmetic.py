@@ -26,6 +26,16 @@ def excess(
     return out
 
 
+def face(numerator: Floats, denominator: Floats, best: Floats, *over: Floats) -> Floats:
+    """A row that, divided by any of `over`, is greatest just where N / D is at its best.
+
+    That is N − best · D, whose greatest value is a zero made of large terms. Where the divisor is D
+    itself, N alone will do, and is easier to certify.
+    """
+    same = np.all([(row == denominator).all(axis=0) for row in over], axis=0)
+    return excess(numerator, denominator, np.where(same, 0.0, best))
+
+
 def total(rows: Sequence[Floats], residue: Floats | None = None) -> Floats:
     """The sum of two or more rows. An objective that is a sum must come from here: where its terms
     cancel, their residue would break a tie that the next objective is meant to break.

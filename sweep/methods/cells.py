@@ -9,7 +9,7 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats, Ints, Statuses
 from sweep.errors import SweepError
-from sweep.methods.arithmetic import difference, dot, excess
+from sweep.methods.arithmetic import difference, dot, excess, face
 from sweep.methods.criteria import Criterion
 from sweep.methods.region import Points, Region, points_of
 from sweep.status import FAILED, OPTIMAL
@@ -135,8 +135,9 @@ class Cells:
         if tied.any():
             tied &= difference(self.best[1 - index], other.at(z)) > 0
         if tied.any():
-            face = excess(own.numerator, own.denominator(self.best[index]), self.best[index])
-            found = points_of(other.maximise(self.region, tied, first=[face]))
+            best = self.best[index]
+            row = face(own.numerator, own.denominator(best), best, other.above, other.below)
+            found = points_of(other.maximise(self.region, tied, first=[row]))
             status, z = np.where(tied, found.status, status), np.where(tied, found.z, z)
         return Points(status, z)
 

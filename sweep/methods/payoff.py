@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sweep.arrays import Flags, Floats
-from sweep.methods.arithmetic import difference, total
+from sweep.methods.arithmetic import difference, face, total
 from sweep.methods.cells import Cells, PlainRatio
 from sweep.tolerances import RESIDUE
 
@@ -41,7 +41,7 @@ def _payoffs(cells: Cells, first: int, wanted: Flags) -> dict[int, Floats]:
     z = own.maximiser
     is_criterion = own.denominator == cells.criteria[first].denominator(cells.best[first])
     only = cells.unique[first] & is_criterion.all(axis=0)
-    faces = [own.above(own.high, 1.0 * (z[-1] > 0))]
+    kept = [(own, own.high, z[-1] > 0)]  # ratios, their values, and where those are attained
     for index, ratio in enumerate(cells.ratios):
         if index == first:
             continue
@@ -49,11 +49,15 @@ def _payoffs(cells: Cells, first: int, wanted: Flags) -> dict[int, Floats]:
         tied = wanted & ~((z[-1] > 0) & (only | (difference(ratio.high, value) <= 0)))
         attained = ~tied
         if tied.any():
+            faces = [
+                np.where(on, face(r.numerator, r.denominator, level, ratio.denominator), 0.0)
+                for r, level, on in kept
+            ]
             found = cells.region.maximise([*faces, ratio.numerator], ratio.denominator, tied)
             value, moved = np.where(tied, ratio.at(found.x), value), found.x[-1] > 0
             z, attained = np.where(moved, found.x, z), attained | moved
         values[index] = value
-        faces.append(ratio.above(np.where(attained, value, 0.0), 1.0 * attained))
+        kept.append((ratio, value, attained))
     return values
 
 
