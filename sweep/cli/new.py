@@ -29,14 +29,15 @@ def command(arguments: Namespace) -> int:
 
 def _with_problem(template: str, source: str) -> str:
     """The template, with the problem of a file, or of a study, in place of its own."""
-    from sweep.readers.problem_table import problem_from_file  # slow to import
+    from sweep.model.problem import Problem  # slow to import
+    from sweep.readers.problem_table import problem_from_file
     from sweep.readers.study_file import is_data_file, read_study
     from sweep.readers.study_text import problem_text, study_text
 
     if is_data_file(validate.path(source)):
         problem = problem_from_file({"file": source}, Path())
-    elif (study := read_study(source)).problem is study.outline:
-        problem = study.outline
+    elif isinstance((study := read_study(source)).problem, Problem):
+        problem = study.problem
     else:
         return study_text(study)
     rest = template[template.index("[sweep]") :]

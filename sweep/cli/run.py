@@ -12,6 +12,7 @@ from sweep.errors import at
 from sweep.jobs.conflict import explain_infeasible
 from sweep.jobs.run import Sweep, choose_methods
 from sweep.jobs.stored import sample_study, study_of
+from sweep.model.parameters import describe
 from sweep.model.study import Study
 from sweep.readers.study_file import read_study
 from sweep.reports.formats import text_table
@@ -26,7 +27,7 @@ def command(arguments: Namespace) -> int:
     study, path = _study_and_output(arguments)
     with at(f"{arguments.study}: methods"):
         choose_methods(study)
-    if study.samples > 1 and study.problem is study.outline and not study.perturb:
+    if study.samples > 1 and not study.is_family and not study.perturb:
         say("the study has no [perturb] table, so all its samples are the same")
     ds, lps, by_highs, seconds = execute(
         Sweep(study, arguments.backend),
@@ -72,7 +73,15 @@ def _study_and_output(arguments: Namespace) -> tuple[Study, Path]:
 
 
 def _explain_infeasible(study: Study, ds: xr.Dataset) -> None:
-    empty = ds["alpha"].values[(ds["status"].isel(sample=0).values == INFEASIBLE).all(axis=0)]
-    if len(empty):
-        reason = explain_infeasible(sample_study(study, 0).outline, float(empty.max()))
-        say(f"Sample 0 is infeasible at {len(empty)} of {ds.sizes['alpha']} levels. {reason}")
+    """At the first place along the axes that has any such cell."""
+    status = ds["status"].isel(sample=0).transpose("method_name", *study.axes, "alpha")
+    found = (status.values == INFEASIBLE).all(axis=0)
+    if found.any():
+        first = tuple(np.argwhere(found)[0, :-1])
+        place = {name: ds[name].values[i].item() for name, i in zip(study.axes, first, strict=True)}
+        empty = ds["alpha"].values[found[first]]
+        reason = explain_infeasible(sample_study(study.given(place), 0).outline, float(empty.max()))
+        where = f"{len(empty)} of {ds.sizes['alpha']} levels" + f" with {describe(place)}" * bool(
+            place
+        )
+        say(f"Sample 0 is infeasible at {where}. {reason}")

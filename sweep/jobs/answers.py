@@ -11,8 +11,10 @@ from sweep.jobs.prepared import Prepared
 from sweep.methods.efficiency import dominate
 from sweep.methods.table import Method
 from sweep.model.cuts import Draws
+from sweep.model.parameters import Settings
 from sweep.model.study import Study
 from sweep.status import OPTIMAL, Status
+from sweep.store.header import text_labels
 from sweep.store.layout import Arrays, Field, Layout
 
 
@@ -47,7 +49,29 @@ def fields_of(study: Study) -> dict[str, Field]:
         "efficient": study.efficiency,
         "ranking": study.outline.ranking == "auto",
     }
-    return {name: field for name, field in FIELDS.items() if optional.get(name, True)}
+    inserted = {"sample": (*study.axes, "sample"), "variable_name": tuple(plan_labels(study))}
+    return {
+        name: field._replace(dims=sum((inserted.get(dim, (dim,)) for dim in field.dims), ()))
+        for name, field in FIELDS.items()
+        if optional.get(name, True)
+    }
+
+
+def plan_labels(study: Study) -> dict[str, np.ndarray]:
+    """The dimensions of one plan."""
+    ends = {"end": text_labels(["lower", "upper"])} if study.outline.fuzzy_variables else {}
+    return {"variable_name": text_labels(study.outline.variables), **ends}
+
+
+def without_axes(layout: Layout) -> Layout:
+    """An axis is any chunked dimension but the sample."""
+    if not (axes := set(layout.chunk) - {"sample"}):
+        return layout
+    fields = {
+        name: field._replace(dims=tuple(dim for dim in field.dims if dim not in axes))
+        for name, field in layout.fields.items()
+    }
+    return Layout(layout.sizes, fields, {"sample": layout.chunk["sample"]})
 
 
 def answer(
@@ -57,13 +81,15 @@ def answer(
     draws: Draws,
     levels: Ints,
     solver: Solver,
+    settings: Settings | None = None,
 ) -> Arrays:
-    """The layout's fields, for these methods, samples and levels alone."""
-    found = prepared.survey(draws, levels, solver)
+    """The layout's fields, for these methods, samples and levels alone. They lack its axes: each
+    sample has its own setting of those."""
+    found = prepared.survey(draws, levels, solver, settings)
     sound = found.status == OPTIMAL
     whole = bool(sound.all())
     sizes = {"method_name": len(methods), "sample": draws.shift.shape[1], "alpha": len(levels)}
-    arrays = layout.blank(sizes, fill=not whole)
+    arrays = without_axes(layout).blank(sizes, fill=not whole)
     place = slice(None) if whole else np.flatnonzero(sound)
 
     def put(target: np.ndarray, values: np.ndarray) -> None:
@@ -95,7 +121,7 @@ def answer(
             put(arrays["epsilon"][index], cells.epsilon(values))
             put(arrays["value"][index], prepared.as_written(values))
             if "x" in arrays:
-                put(arrays["x"][index], z[:-1])
+                put(arrays["x"][index], prepared.plan(z))
             if "efficient" in arrays:
                 put(arrays["efficient"][index], dominate(cells, z, ~missing)[0])
             if beta is not None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sweep.arrays import Floats
+from sweep.errors import SweepError
 from sweep.jobs.prepared import Prepared
 from sweep.methods.exact import exact
 from sweep.model.problem import Problem
@@ -17,6 +18,10 @@ _FRONTIER_POINTS = 401
 
 def half_planes(problem: Problem, alpha: float) -> Floats:
     """For two variables: rows (a, b, c) such that S is where all a·x1 + b·x2 + c ≤ 0."""
+    if problem.fuzzy_variables:
+        raise SweepError(
+            "a plan of fuzzy variables is no point of the plane, so its region cannot be drawn"
+        )
     region = Prepared(Study(problem, alpha=[alpha])).region_first()
     pattern = region.pattern
     rows = np.zeros((pattern.height, 3))

@@ -1,17 +1,17 @@
 """The sweep: each method, on each sample, at each level."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from sweep.arrays import Flags, Ints
+from sweep.arrays import Flags, Floats, Ints
 from sweep.engine.backends import BACKENDS
 from sweep.engine.solver import Solver
 from sweep.errors import SweepError, check_choice
-from sweep.jobs.answers import answer, fields_of
+from sweep.jobs.answers import answer, fields_of, plan_labels, without_axes
 from sweep.jobs.growth import covering
 from sweep.jobs.prepared import Prepared
 from sweep.jobs.quoted import score_quotes
@@ -25,13 +25,14 @@ from sweep.jobs.stored import (
 )
 from sweep.methods.table import METHODS, Method
 from sweep.model.cuts import Draws
+from sweep.model.parameters import combinations
 from sweep.model.study import Study
 from sweep.readers.study_file import StudyLike, read_study
 from sweep.readers.study_text import study_text
 from sweep.runner.job import Job, Solved, once
 from sweep.runner.runner import execute
 from sweep.store.header import Header, text_labels
-from sweep.store.layout import Layout
+from sweep.store.layout import Layout, flat_chunk
 from sweep.store.loading import PathLike
 
 # Numbers in a chunk: enough to hide Python's share, and few enough to stay in the CPU's cache.
@@ -46,6 +47,7 @@ def run(
     study: StudyLike,
     *,
     samples: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
     workers: int | None = None,
     backend: str = "native",
     output: PathLike | None = None,
@@ -55,13 +57,14 @@ def run(
 ) -> xr.Dataset:
     """Sweep a study: a path, the name of an installed one, or a `Study`.
 
+    `parameters` gives other values, or lists of them, to some of the study's own.
     `workers` threads (default: one a core) share the work, or else the Dask cluster `scheduler`
     does: an address, a `distributed.Client` or a cluster object. Nothing is written unless
     `output`, ending in .nc or .zarr, is given. Then chunks are saved as they finish, and cells
     that are already there are kept; `overwrite` replaces them.
     """
     return execute(
-        Sweep(read_study(study).with_samples(samples), backend),
+        Sweep(read_study(study).with_samples(samples).given(parameters), backend),
         workers=workers,
         output=output,
         overwrite=overwrite,
@@ -71,7 +74,7 @@ def run(
 
 
 class Sweep(Job):
-    """A chunk is some samples, with all their levels and methods."""
+    """A chunk is some samples at some settings of the axes, with all their levels and methods."""
 
     name = "run"
     smaller = "set keep_x = false, or take fewer samples"
@@ -91,24 +94,26 @@ class Sweep(Job):
     @cached_property
     def most_cells(self) -> int:
         """In one batch, counting samples × levels."""
-        problem = self.study.outline
-        numbers = len(self.prepared.cutter.pattern.rows)
-        numbers += 8 * (len(problem.variables) + 1) * len(problem.criteria)
+        pattern, criteria = self.prepared.cutter.pattern, self.study.outline.criteria
+        numbers = len(pattern.rows) + 8 * (len(pattern.signed) + 1) * len(criteria)
         return min(max(_CHUNK_NUMBERS // numbers, 8), BACKENDS[self.backend].most_cells)
 
     @cached_property
     def layout(self) -> Layout:
         study = self.study
+        axes = {name: len(values) for name, values in study.axes.items()}
         sizes = {
             "method_name": len(study.methods),
+            **axes,
             "sample": study.samples,
             "alpha": len(study.alpha),
             "criterion": len(study.outline.criteria),
         }
         if study.keep_x:
-            sizes["variable_name"] = len(study.outline.variables)
-        samples = min(max(self.most_cells // len(study.alpha), 1), study.samples)
-        return Layout(sizes, fields_of(study), {"sample": samples}, numbered=("sample",))
+            sizes |= {dim: len(labels) for dim, labels in plan_labels(study).items()}
+        most = max(self.most_cells // len(study.alpha), 1)
+        chunk = flat_chunk(axes, most // study.samples) | {"sample": min(most, study.samples)}
+        return Layout(sizes, fields_of(study), chunk, numbered=("sample",))
 
     def frame(self) -> xr.Dataset:
         study = self.study
@@ -116,7 +121,8 @@ class Sweep(Job):
             "method_name": text_labels(study.methods),
             "alpha": ("alpha", np.array(study.alpha), {"long_name": "level of the cut"}),
             "criterion": text_labels([criterion.name for criterion in study.outline.criteria]),
-            "variable_name": text_labels(study.outline.variables),
+            **plan_labels(study),
+            **{name: np.array(values) for name, values in study.axes.items()},
         }
         attrs = {
             "title": study.name.encode(errors="replace").decode(),
@@ -125,7 +131,9 @@ class Sweep(Job):
             "samples_per_chunk": self.layout.chunk["sample"],
             "draws": fingerprint(study, self.prepared.samples),
         }
-        frame = score_quotes(study, self.backend).merge(scenarios_of(study))
+        if study.axes:
+            attrs["axes"] = " ".join(study.axes)
+        frame = score_quotes(study, self.backend, self.most_cells).merge(scenarios_of(study))
         return frame.assign_coords(coords).assign_attrs(attrs)
 
     def covering(self, stored: Header) -> "Sweep":
@@ -134,28 +142,41 @@ class Sweep(Job):
         if stored.layout.sizes["sample"] > theirs.samples:
             raise SweepError("it has more samples than its study: it was joined with another")
         check_draws(theirs, stored.attrs)
-        return self if study == self.study else Sweep(study, self.backend)
+        same = study == self.study and list(study.axes) == list(self.study.axes)
+        return self if same else Sweep(study, self.backend)
 
     def draws(self, samples: range) -> Draws:
         return self.prepared.samples.draws(samples.start, len(samples))
 
     def solve(self, chunk: int, wanted: Flags | None = None) -> Solved:
-        return self.solve_samples(self.layout.box(chunk)["sample"], wanted)
+        box, axes = self.layout.box(chunk), self.study.axes
+        values = combinations({n: axes[n][box[n].start : box[n].stop] for n in axes})
+        return self.solve_samples(box["sample"], wanted, values)
 
-    def solve_samples(self, stretch: range, wanted: Flags | None = None) -> Solved:
-        draws, solver = self.draws(stretch), self.solver()
-        prepared, layout, methods = self.prepared, self.layout, list(self.methods.values())
+    def solve_samples(
+        self,
+        stretch: range,
+        wanted: Flags | None = None,
+        values: Mapping[str, Floats] | None = None,
+    ) -> Solved:
+        """At each setting in `values`, if the study has axes."""
+        prepared, solver, methods = self.prepared, self.solver(), list(self.methods.values())
+        if values:
+            draws, settings = prepared.batch(stretch, values)
+        else:
+            draws, settings = self.draws(stretch), None
+        layout, count = without_axes(self.layout), draws.shift.shape[1]
         if wanted is None and len(self.study.alpha) <= self.most_cells:
             levels = np.arange(len(self.study.alpha))
-            arrays = answer(prepared, layout, methods, draws, levels, solver)
+            arrays = answer(prepared, layout, methods, draws, levels, solver, settings)
             return Solved(arrays, solver.lps, solver.by_highs)
 
-        arrays = layout.blank({"sample": len(stretch)})
-        if wanted is None:
-            wanted = np.ones(arrays["status"].shape, bool)
+        arrays = layout.blank({"sample": count})
+        shape = arrays["status"].shape
+        wanted = np.ones(shape, bool) if wanted is None else wanted.reshape(shape)
         for chosen, samples, levels in _boxes(wanted, self.most_cells):
-            some = Draws(draws.scale.take(samples, axis=2), draws.shift.take(samples, axis=1))
-            box = answer(prepared, layout, [methods[m] for m in chosen], some, levels, solver)
+            own, some = [methods[m] for m in chosen], settings and settings.take(samples)
+            box = answer(prepared, layout, own, draws.take(samples), levels, solver, some)
             for name, field in layout.fields.items():
                 place = np.ix_(*[chosen]["method_name" not in field.dims :], samples, levels)
                 arrays[name][place] = box[name]
@@ -185,6 +206,11 @@ def choose_methods(study: Study) -> dict[str, Method]:
             raise SweepError(
                 f"the method {name!r} needs a single ratio, and the problem has "
                 f"{len(study.outline.ratios)}; these take any number: {others}"
+            )
+        if METHODS[name].crisp_variables and study.outline.fuzzy_variables:
+            raise SweepError(
+                f"the method {name!r} ranks each coefficient to one number, and so chooses a crisp "
+                "plan; it does not apply with fuzzy_variables = true"
             )
     return {name: METHODS[name] for name in study.methods}
 

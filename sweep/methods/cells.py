@@ -12,6 +12,7 @@ from sweep.errors import SweepError
 from sweep.methods.arithmetic import difference, dot, excess, face
 from sweep.methods.criteria import Criterion
 from sweep.methods.region import Points, Region, points_of
+from sweep.model.cuts import Cuts
 from sweep.status import FAILED, OPTIMAL
 from sweep.tolerances import CERTIFIED, RESIDUE
 
@@ -40,12 +41,24 @@ class PlainRatio(NamedTuple):
         return excess(self.numerator, self.denominator, level, weight)
 
 
+class Outer(NamedTuple):
+    """For fuzzy variables: the cells' samples at α = 0 and at α = 1."""
+
+    cuts: Callable[[], Cuts]  # makes those two levels of each sample
+    sample: Ints  # (cell,): its sample among them
+    level: Floats  # (cell,): its own α
+
+    def take(self, cells: Ints) -> "Outer":
+        return Outer(self.cuts, self.sample[cells], self.level[cells])
+
+
 @dataclass(frozen=True)
 class Cells:
     """Many cells of one problem. The cell is every array's last axis.
 
     Every criterion is to be maximised: a minimised ratio has been negated. For a single ratio the
     criteria are its lower and its upper end, in that order. A point is z = (x, 1) or a multiple.
+    With fuzzy variables, x is their lower ends and then their widths.
     """
 
     region: Region
@@ -58,6 +71,7 @@ class Cells:
     least_above: Sequence[Floats]  # for each criterion, the infimum of N / above
     # Yager's indices (2, variable + 1, cell) of the first ratio's N and D, made when called for.
     indices: Callable[[], Floats] | None = None
+    outer: Outer | None = None
 
     def take(self, cells: Ints) -> "Cells":
         def each(arrays: Sequence[np.ndarray]) -> list[np.ndarray]:
@@ -68,7 +82,8 @@ class Cells:
         lists = each(self.maximisers), each(self.unique), each(self.least_above)
         whole = self.indices
         indices = None if whole is None else lambda: whole().take(cells, axis=-1)
-        return Cells(self.region.take(cells), criteria, middle, best, worst, *lists, indices)
+        region, outer = self.region.take(cells), self.outer and self.outer.take(cells)
+        return Cells(region, criteria, middle, best, worst, *lists, indices, outer)
 
     def maximise(self, *rows: Floats, over: Floats | None = None) -> Points:
         """The point of S with the greatest rows[0] / over (default 1). Further rows break ties."""

@@ -27,6 +27,7 @@ class Method(NamedTuple):
     solve: Callable[[Cells], Points]
     single_ratio: bool = False
     reconstructed: bool = False  # written from second-hand accounts, not from its own paper
+    crisp_variables: bool = False  # whether it needs them
 
 
 METHODS = {
@@ -40,7 +41,7 @@ METHODS = {
     "toksari": Method(toksari, reconstructed=True),
     "pal": Method(pal, reconstructed=True),
     "nayak": Method(nayak, reconstructed=True),
-    "yager": Method(yager, single_ratio=True, reconstructed=True),
+    "yager": Method(yager, single_ratio=True, reconstructed=True, crisp_variables=True),
 }
 _OURS = frozenset(METHODS)
 RECONSTRUCTED = frozenset(name for name, method in METHODS.items() if method.reconstructed)

@@ -77,7 +77,10 @@ class Constraint:
     right: Terms
 
     @classmethod
-    def of(cls, name: str, left: list[Term], relation: str, right: list[Term]) -> "Constraint":
+    def of(
+        cls, name: str, left: list[Term], relation: str, right: list[Term], fuzzy: bool = False
+    ) -> "Constraint":
+        """With `fuzzy` variables, every term that has one is fuzzy."""
         if relation not in FLIPPED:
             raise SweepError(f"a relation is <=, >= or =, not {relation!r}")
         if all(term.column == CONSTANT for term in left) and any(
@@ -87,15 +90,17 @@ class Constraint:
         sides: tuple[list[Term], list[Term]] = [], []
         for side, terms in enumerate([collect(left), collect(right)]):
             for term in terms:
-                home = int(term.column == CONSTANT) if term.number.is_crisp else side
+                moves = term.number.is_crisp and (term.column == CONSTANT or not fuzzy)
+                home = int(term.column == CONSTANT) if moves else side
                 sides[home].extend([term] if home == side else scaled([term], -1.0))
         left_terms, right_terms = collect(sides[0]), collect(sides[1])
         if (list(left_terms), list(right_terms)) != (left, right):  # moving may allow more
-            return cls.of(name, list(left_terms), relation, list(right_terms))
+            return cls.of(name, list(left_terms), relation, list(right_terms), fuzzy)
         return cls(name, left_terms, relation, right_terms)
 
 
-Bounds = tuple[tuple[float, float], ...]  # (lower, upper) for each variable
+Bound = float | str  # a number, or the name of a parameter
+Bounds = tuple[tuple[Bound, Bound], ...]  # (lower, upper) for each variable
 
 
 class Parts(NamedTuple):

@@ -1,10 +1,8 @@
-"""From a problem's numbers to the coefficients of many cells: α-cuts, and the ranking of rows."""
+"""From a problem's numbers to the coefficients of many cells."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -12,22 +10,18 @@ import numpy as np
 from sweep.arrays import Floats, Ints
 from sweep.errors import at
 from sweep.jit import kernel
-from sweep.model.algebra import Constraint, Terms, all_crisp
+from sweep.model.formulas import LEVEL
+from sweep.model.moving import Moving
+from sweep.model.parameters import Axes, Settings, in_batches
 from sweep.model.problem import Problem
+from sweep.model.recipes import LOWER, MIDDLE, ONE, UPPER, Pattern, Recipe, Recipes
 from sweep.model.shapes import FuzzyNumber, between, crisp, cut_all
 from sweep.model.varying import Varying
 from sweep.tolerances import RESIDUE
 
-LOWER, UPPER, MIDDLE = range(3)
+__all__ = ["LOWER", "MIDDLE", "UPPER", "Cuts", "Cutter", "Draws", "Pattern"]
 
-# The ends of a row's lesser and greater sides that each ranking compares.
-_COMPARED = {
-    "both": [(LOWER, LOWER), (UPPER, UPPER)],
-    "auto": [(LOWER, LOWER), (UPPER, UPPER)],
-    "upper": [(UPPER, UPPER)],
-    "lower": [(LOWER, LOWER)],
-    "strict": [(UPPER, LOWER)],
-}
+_CHECKED_AT_ONCE = 200_000  # cuts
 
 
 class Draws(NamedTuple):
@@ -36,40 +30,18 @@ class Draws(NamedTuple):
     scale: Floats  # (1, or one for each end, number, sample)
     shift: Floats  # (number, sample)
 
-
-class Recipe(NamedTuple):
-    """Rows of coefficients, each a sum of multiples of numbers' ends. In order of `row`."""
-
-    row: Ints
-    number: Ints  # -1 for the number 1
-    end: Ints
-    multiple: Floats
+    def take(self, samples: Ints) -> "Draws":
+        return Draws(self.scale.take(samples, axis=2), self.shift.take(samples, axis=1))
 
 
-@dataclass(frozen=True, eq=False)
-class Pattern:
-    """Where the entries of the region's matrix stand. Its rows, on z = (x, 1), are = 0 or ≤ 0."""
+class _Bases(NamedTuple):
+    """The ends of the numbers, before a sample changes them."""
 
-    rows: Ints  # (entry,)
-    columns: Ints  # (entry,)
-    height: int
-    equalities: int  # they come first
-    signed: tuple[bool, ...]  # (variable,): whether it may be negative
-
-    def _key(self) -> tuple:
-        return (
-            self.rows.tobytes(),
-            self.columns.tobytes(),
-            self.height,
-            self.equalities,
-            self.signed,
-        )
-
-    def __hash__(self) -> int:
-        return hash(self._key())
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Pattern) and self._key() == other._key()
+    fixed: Floats  # (3 ends, number, level)
+    moving: Floats  # (3 ends, moving number, setting, level)
+    bounds: Floats  # (parameter that stands for a bound, setting)
+    place: Ints  # (number,): among the moving ones, or −1
+    setting: Ints  # (sample,)
 
 
 @dataclass(frozen=True)
@@ -85,49 +57,106 @@ class Cuts:
 
 
 class Cutter:
-    """Cuts the samples of one problem. `bases` stand in for its numbers if they are given."""
+    """Cuts the samples of one problem. `bases` stand in for its numbers if they are given, and
+    `signs` are as for `Recipes`.
 
-    def __init__(self, problem: Problem, alpha: Floats, bases: list[FuzzyNumber] | None = None):
-        self.problem = problem
+    A number is cut once for all samples; or, if it moves with a parameter, once for each setting.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        alpha: Floats,
+        bases: list[FuzzyNumber] | None = None,
+        signs: Floats | None = None,
+    ) -> None:
+        self.problem, self._alpha = problem, alpha
         numbers = bases or [coefficient.number for coefficient in problem.coefficients]
-        sides = [terms for _, _, terms in problem.sides()]
-        starts = list(accumulate(map(len, sides), initial=0))
-        first, fixed = starts[2 * len(problem.ratios)], problem.constraint_alpha
-        self._alpha, self._objective = alpha, numbers[:first]
-        self._row_level = alpha if fixed is None else np.full(len(alpha), fixed)
-        self._base = np.empty((3, len(numbers), len(alpha)))
-        self._base[:, :first] = _ends(problem, numbers[:first], 0, alpha)
-        levels = alpha if fixed is None else self._row_level[:1]
-        self._base[:, first:] = _ends(problem, numbers[first:], first, levels)
-        self._ratios = _ratio_recipe(problem, starts)
-        self.pattern, self._rows, self.row_owners = _region_recipe(problem, starts)
+        recipes = Recipes(problem, signs)
+        self._width, self._bounds, self._ratios = recipes.width, recipes.bounds, recipes.ratios()
+        self.pattern, self._rows, self.row_owners = recipes.region()
+        self._numbers, self._first = numbers, recipes.starts[2 * len(problem.ratios)]
+        first, moves = self._first, np.zeros(len(numbers), bool)
+        if problem.symbols - {LEVEL}:
+            moves[:] = [bool(number.symbols - {LEVEL}) for number in numbers]
+        if isinstance(problem.constraint_alpha, str):
+            moves[first:] |= [bool(n.symbols) or not n.is_crisp for n in numbers[first:]]
+        self._place, indices = np.where(moves, np.cumsum(moves) - 1, -1), np.flatnonzero(moves)
+        self._moving = [
+            self._group(indices[indices < first]),
+            self._group(indices[indices >= first]),
+        ]
 
-    def cut(self, draws: Draws, levels: Ints) -> Cuts:
+        fixed = [crisp(0.0) if moved else n for n, moved in zip(numbers, moves, strict=True)]
+        level = problem.constraint_alpha
+        levels = alpha if level is None else np.array([1.0 if isinstance(level, str) else level])
+        self._objective, self._base = fixed[:first], np.empty((3, len(numbers), len(alpha)))
+        self._base[:, :first] = _ends(problem, fixed[:first], 0, alpha)
+        self._base[:, first:] = _ends(problem, fixed[first:], first, levels)
+
+    def _group(self, indices: Ints) -> Moving:
+        names = [self.problem.coefficient_names[index] for index in indices]
+        return Moving([self._numbers[index] for index in indices], names)
+
+    def check(self, axes: Axes) -> None:
+        """Raises unless every number is one at all the values of its own parameters."""
+        groups: dict[tuple[bool, frozenset[str]], list[int]] = {}
+        for index in np.flatnonzero(self._place >= 0).tolist():
+            if symbols := self._numbers[index].symbols:
+                groups.setdefault((index >= self._first, symbols), []).append(index)
+        for (in_rows, symbols), indices in groups.items():
+            moving, alpha = self._group(np.array(indices)), self._alpha[None]
+            names = {*symbols, self.problem.constraint_alpha} if in_rows else symbols
+            alpha = alpha if LEVEL in symbols else alpha[:, :1]
+            most = max(_CHECKED_AT_ONCE // (len(indices) * alpha.size), 1)
+            for values in in_batches({name: axes[name] for name in axes if name in names}, most):
+                out = np.empty((3, len(indices), len(next(iter(values.values()))), alpha.size))
+                moving.ends(values, self._row_levels(alpha, values) if in_rows else alpha, out)
+
+    def _row_levels(self, alpha: Floats, values: Mapping[str, Floats]) -> Floats:
+        """`alpha` is (1, level). The result broadcasts to (setting, level)."""
+        level = self.problem.constraint_alpha
+        if level is None:
+            return alpha
+        return values[level][:, None] if isinstance(level, str) else np.array([[level]])
+
+    def cut(self, draws: Draws, levels: Ints, settings: Settings | None = None) -> Cuts:
         """The cells of these samples and levels, the level running fastest."""
-        base = np.take(self._base, levels, axis=2)
-        samples, width = draws.shift.shape[1], len(self.problem.variables) + 1
+        settings = settings or Settings({}, np.zeros(draws.shift.shape[1], np.int64))
+        bases, cells = self._bases(levels, settings), draws.shift.shape[1] * len(levels)
 
         def rows(recipe: Recipe, count: int) -> Floats:
-            out = np.empty((count, samples * len(levels)))
-            _fill(recipe, base, draws, out)
+            out = np.empty((count, cells))
+            _fill(recipe, bases, draws, out)
             return out
 
-        ratios = rows(self._ratios, len(self.problem.ratios) * 5 * width)
-        ratios = ratios.reshape(len(self.problem.ratios), 5, width, -1)
+        ratios = rows(self._ratios, len(self.problem.ratios) * 5 * self._width)
+        ratios = ratios.reshape(len(self.problem.ratios), 5, self._width, -1)
         entries, upper = len(self.pattern.rows), None
         if self.problem.ranking == "auto":
             upper = rows(self._rows._replace(end=np.full_like(self._rows.end, UPPER)), entries)
-        level = np.tile(self._row_level[levels], samples)
-        indices = partial(self._indices, draws, levels)
+        level = self._row_levels(self._alpha[None, levels], settings.values)
+        level = np.broadcast_to(level, bases.moving.shape[2:])[settings.of].ravel()
+        indices = partial(self._indices, draws, levels, settings)
         return Cuts(ratios[:, :3], ratios[:, 3:], rows(self._rows, entries), upper, level, indices)
 
-    def _indices(self, draws: Draws, levels: Ints) -> Floats:
+    def _bases(self, levels: Ints, settings: Settings, mean: bool = False) -> _Bases:
+        """With `mean`, the objective's alone, and each cut is averaged over all heights."""
+        (values, setting), (objective, rows) = settings, self._moving
+        count, alpha = max(map(len, values.values()), default=1), self._alpha[None, levels]
+        moving = np.empty((3, len(objective) + len(rows), count, len(levels)))
+        objective.ends(values, alpha, moving[:, : len(objective)], mean)
+        if not mean:
+            rows.ends(values, self._row_levels(alpha, values), moving[:, len(objective) :])
+        bounds = np.array([values[name] for name in self._bounds], float).reshape(-1, count)
+        fixed = np.take(self._mean_cuts if mean else self._base, levels, axis=2)
+        return _Bases(fixed, moving, bounds, self._place, setting)
+
+    def _indices(self, draws: Draws, levels: Ints, settings: Settings) -> Floats:
         """Of the first ratio."""
-        width, cells = len(self.problem.variables) + 1, draws.shift.shape[1] * len(levels)
-        ends = np.empty((5, width, cells))
-        _fill(
-            self._ratios, np.take(self._mean_cuts, levels, axis=2), draws, ends.reshape(-1, cells)
-        )
+        cells = draws.shift.shape[1] * len(levels)
+        ends = np.empty((5, self._width, cells))
+        _fill(self._ratios, self._bases(levels, settings, True), draws, ends.reshape(-1, cells))
         return between(ends[[0, 3]], ends[[1, 4]], 0.5)
 
     @cached_property
@@ -153,97 +182,40 @@ def _ends(problem: Problem, numbers: list[FuzzyNumber], first: int, alpha: Float
     return ends
 
 
-_Slot = tuple[int, int, int, float]  # a column or row, a number, its end, and a multiple
-
-
-def _slots(terms: Terms, start: int, end: int, sign: float, width: int) -> list[_Slot]:
-    return [(term.column % width, start + i, end, sign) for i, term in enumerate(terms)]
-
-
-def _recipe(slots: list[_Slot]) -> Recipe:
-    table = np.array(slots, float).reshape(-1, 4)
-    row, number, end, multiple = table[np.argsort(table[:, 0], kind="stable")].T
-    return Recipe(
-        row.astype(np.int64), number.astype(np.int64), end.astype(np.int64), multiple.copy()
-    )
-
-
-def _ratio_recipe(problem: Problem, starts: list[int]) -> Recipe:
-    width, blocks = len(problem.variables) + 1, []
-    for index, ratio in enumerate(problem.ratios):
-        sign, ends = (1.0, (LOWER, UPPER)) if ratio.sense == "max" else (-1.0, (UPPER, LOWER))
-        for end in (*ends, MIDDLE):
-            blocks.append(_slots(ratio.numerator, starts[2 * index], end, sign, width))
-        for end in (LOWER, UPPER):
-            if ratio.denominator is None:
-                blocks.append([(width - 1, -1, end, 1.0)])
-            else:
-                blocks.append(_slots(ratio.denominator, starts[2 * index + 1], end, 1.0, width))
-    return _recipe([(i * width + s[0], *s[1:]) for i, block in enumerate(blocks) for s in block])
-
-
-def _comparisons(row: Constraint, ranking: str) -> list[tuple[str, int, int]]:
-    """The crisp rows that stand for a fuzzy one: a relation, the left end and the right end."""
-    if all_crisp(row.left, row.right):
-        return [(row.relation, LOWER, LOWER)]
-    relations = ["<=", ">="] if (ranking, row.relation) == ("strict", "=") else [row.relation]
-    return [
-        (relation, greater, lesser) if relation == ">=" else (relation, lesser, greater)
-        for relation in relations
-        for lesser, greater in _COMPARED[ranking]
-    ]
-
-
-def _region_recipe(problem: Problem, starts: list[int]) -> tuple[Pattern, Recipe, list[str]]:
-    width = len(problem.variables) + 1
-    rows: list[tuple[bool, str, list[_Slot]]] = []
-    for index, row in enumerate(problem.constraints, len(problem.ratios)):
-        for relation, left, right in _comparisons(row, problem.ranking):
-            sign = -1.0 if relation == ">=" else 1.0
-            slots = _slots(row.left, starts[2 * index], left, sign, width)
-            slots += _slots(row.right, starts[2 * index + 1], right, -sign, width)
-            rows.append((relation != "=", row.name, slots))
-    for column, (lower, upper) in enumerate(problem.bounds):
-        for sign, bound in ((-1.0, lower or math.inf), (1.0, upper)):
-            if math.isfinite(bound):
-                slots = [(column, -1, LOWER, sign), (width - 1, -1, LOWER, -sign * bound)]
-                rows.append((True, f"the bound on {problem.variables[column]}", slots))
-    rows.sort(key=lambda row: row[0])
-    recipe = _recipe([(i * width + s[0], *s[1:]) for i, row in enumerate(rows) for s in row[2]])
-    places, entry = np.unique(recipe.row, return_inverse=True)
-    pattern = Pattern(
-        places // width,
-        places % width,
-        len(rows),
-        sum(not row[0] for row in rows),
-        tuple(lower < 0 for lower, _ in problem.bounds),
-    )
-    return pattern, recipe._replace(row=entry), [row[1] for row in rows]
-
-
 @kernel
-def _fill(recipe: Recipe, base: Floats, draws: Draws, out: Floats) -> None:
-    """`base` is (3 ends, number, level) and `out` is (row, sample × level)."""
-    levels, slot = base.shape[2], 0
+def _fill(recipe: Recipe, bases: _Bases, draws: Draws, out: Floats) -> None:
+    """`out` is (row, sample × level)."""
+    levels, slot = bases.fixed.shape[2], 0
     for row in range(out.shape[0]):
         target, first = out[row], slot
         while slot < len(recipe.row) and recipe.row[slot] == row:
             number, end, multiple = recipe.number[slot], recipe.end[slot], recipe.multiple[slot]
+            outward, away = recipe.outward[slot], -multiple if end == LOWER else multiple
             for sample in range(draws.shift.shape[1]):
                 cells = target[sample * levels : (sample + 1) * levels]
                 if number < 0:
+                    value = 1.0
+                    if number != ONE:
+                        value = bases.bounds[ONE - 1 - number, bases.setting[sample]]
                     for level in range(levels):
-                        cells[level] = multiple
+                        cells[level] = multiple * value
                     continue
-                ends = base[end, number]
+                ends = bases.fixed[end, number]
+                if bases.place[number] >= 0:
+                    ends = bases.moving[end, bases.place[number], bases.setting[sample]]
                 scale = multiple * draws.scale[min(end, len(draws.scale) - 1), number, sample]
                 shift = multiple * draws.shift[number, sample]
-                if slot == first:
+                if slot == first and not outward:
                     for level in range(levels):
                         cells[level] = scale * ends[level] + shift
+                elif slot == first:
+                    for level in range(levels):
+                        term = scale * ends[level] + shift
+                        cells[level] = term if term * away > 0 else 0.0
                 else:
                     for level in range(levels):
-                        total = cells[level] + (scale * ends[level] + shift)
+                        term = scale * ends[level] + shift
+                        total = cells[level] + (term if term * away > 0 or not outward else 0.0)
                         cells[level] = total * (abs(total) >= RESIDUE * abs(cells[level]))
             slot += 1
         if slot == first:

@@ -49,11 +49,26 @@ class Formula:
             raise SweepError(f"{self} has no finite value")
         return np.where(abs(total) < RESIDUE * size, 0.0, total)
 
+    def filled(self, given: Mapping[str, float]) -> Crisp:
+        """With values in the place of some symbols."""
+        products: list[_Product] = []
+        for factors, multiple in self.products:
+            term: Crisp = multiple
+            for f in factors:
+                if isinstance(f, str):
+                    term = term * given.get(f, Formula.symbol(f))
+                elif (divisor := f.filled(given)) == 0:
+                    raise SweepError(f"{self} has no finite value")
+                else:
+                    term = term * (1 / divisor) if isinstance(term, Formula) else term / divisor
+            products += products_of(term)
+        return _total(products)
+
     def __add__(self, other: Crisp) -> Crisp:
-        return _total([*self.products, *_products(other)])
+        return _total([*self.products, *products_of(other)])
 
     def __mul__(self, other: Crisp) -> Crisp:
-        return _total((p + q, a * b) for p, a in self.products for q, b in _products(other))
+        return _total((p + q, a * b) for p, a in self.products for q, b in products_of(other))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -74,7 +89,7 @@ class Formula:
         return text[2:] if text[0] == "+" else "-" + text[2:]
 
 
-def _products(value: Crisp) -> tuple[_Product, ...]:
+def products_of(value: Crisp) -> tuple[_Product, ...]:
     return value.products if isinstance(value, Formula) else (((), value),)
 
 
@@ -93,6 +108,14 @@ def _total(products: Iterable[_Product]) -> Crisp:
 
 def value_of(number: Crisp, given: Mapping[str, Any]) -> Any:
     return number.value(given) if isinstance(number, Formula) else number
+
+
+def filled(number: Crisp, given: Mapping[str, float]) -> Crisp:
+    return number.filled(given) if isinstance(number, Formula) else number
+
+
+def symbols_in(numbers: Iterable[Crisp]) -> frozenset[str]:
+    return frozenset(s for number in numbers if isinstance(number, Formula) for s in number.symbols)
 
 
 def written(number: Crisp) -> str:

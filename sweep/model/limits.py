@@ -11,7 +11,10 @@ VARIABLES = 50_000
 CONSTRAINTS = 50_000
 RATIOS = 100
 COEFFICIENTS = 2_000_000
-LEVELS = 10_001
+LEVELS = 10_001  # and the values of one parameter
+PARAMETERS = 10_000
+AXES = 16  # parameters with a list of values
+SETTINGS = 10**9  # combinations of their values
 SAMPLES = 10**12
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from sweep import validate
 from sweep.arrays import Floats, Ints
 from sweep.errors import SweepError, at, check_choice, some, unknown, warn
 from sweep.model.cuts import Draws
+from sweep.model.formulas import LEVEL
+from sweep.model.parameters import is_name
 from sweep.model.problem import GROUPS, Problem
 from sweep.model.shapes import crisp, cut_all
 from sweep.model.varying import Varying
@@ -54,9 +57,11 @@ class Perturbation:
 
     `correlation` is that of any two factors: one number for all the targets, or one for each group
     that it names, as in {"numerator": 0.8, "c1": 0.5}. Groups are independent of one another.
+
+    `relative` may be the name of one of the study's parameters.
     """
 
-    relative: float
+    relative: float | str
     targets: Sequence[str] = ("numerator", "denominator")
     distribution: str = "uniform"
     of: str = "both"
@@ -68,16 +73,25 @@ class Perturbation:
         most = 1 if self.distribution == "uniform" else 10
         if isinstance(self.relative, Real) and most < self.relative <= 100:
             raise SweepError(f"relative must be in 0…{most}. {_per_cent(self.relative)}")
-        object.__setattr__(self, "relative", validate.real(self.relative, "relative", 0, most))
+        if not is_name(self.relative):
+            object.__setattr__(self, "relative", validate.real(self.relative, "relative", 0, most))
         object.__setattr__(self, "targets", validate.texts(self.targets, "targets"))
         if not self.targets:
             raise SweepError("targets is empty, so nothing would be perturbed")
         object.__setattr__(self, "correlation", _checked(self.correlation))
-        if self.relative > 1:
+        if isinstance(self.relative, float) and self.relative > 1:
             warn(f"relative = {self.relative:g} is very large. {_per_cent(self.relative)}")
 
+    def filled(self, values: Mapping[str, float]) -> "Perturbation":
+        if not isinstance(self.relative, str):
+            return self
+        filled = copy(self)  # its study has checked the values, and warned of them
+        object.__setattr__(filled, "relative", values[self.relative])
+        return filled
+
     def describe(self) -> str:
-        words = f"{some(self.targets, 6)}: {self.distribution}, {100 * self.relative:g}%"
+        size = self.relative if isinstance(self.relative, str) else f"{100 * self.relative:g}%"
+        words = f"{some(self.targets, 6)}: {self.distribution}, {size}"
         words += f" of the {self.of}" if self.of != "both" else ""
         if isinstance(self.correlation, Mapping):
             groups = (f"{value:g} in {name}" for name, value in self.correlation.items())
@@ -157,12 +171,25 @@ def _together(problem: Problem, each: Perturbation, numbers: Ints) -> list[_Toge
 
 def _of_the_copula(correlation: float, each: Perturbation) -> float:
     """That of the normal variables, for which the factors have the one that is asked for."""
-    if abs(correlation) == 1 or each.distribution == "normal" or each.relative**2 == 0:
+    variance = float(each.relative) ** 2
+    if abs(correlation) == 1 or each.distribution == "normal" or variance == 0:
         return correlation
     if each.distribution == "uniform":
         return 2 * math.sin(math.pi * correlation / 6)
-    excess = correlation * math.expm1(each.relative**2)
-    return min(math.log1p(excess) / each.relative**2, 1.0) if excess > -1 else -1.0
+    excess = correlation * math.expm1(variance)
+    return min(math.log1p(excess) / variance, 1.0) if excess > -1 else -1.0
+
+
+def steering(problem: Problem, perturbations: Sequence[Perturbation]) -> set[str]:
+    """The parameters that the draws depend on: sizes, and what places a middle that they need."""
+    names = {each.relative for each in perturbations if isinstance(each.relative, str)}
+    if any(each.of != "both" for each in perturbations):
+        for coefficient, index in zip(
+            problem.coefficients, assign(problem, perturbations), strict=True
+        ):
+            if index >= 0 and perturbations[index].of != "both" and not coefficient.number.is_crisp:
+                names |= coefficient.number.symbols
+    return names - {LEVEL}
 
 
 def check(problem: Problem, perturbations: Sequence[Perturbation]) -> None:
@@ -196,6 +223,17 @@ class Perturbed:
             if perturbation.of != "both":
                 self._find_middles(self.numbers[axes])
 
+    @property
+    def signs(self) -> Floats:
+        """(number,): 1 or −1 for a number whose cuts have that sign in all samples, and else 0."""
+        numbers = [coefficient.number for coefficient in self.problem.coefficients]
+        known = np.array([not isinstance(number, Varying) for number in numbers], bool)
+        for perturbation, axes in zip(self._perturbations, self._axes, strict=True):
+            known[self.numbers[axes]] &= perturbation.of == "both"
+        fixed = [number if own else crisp(0.0) for number, own in zip(numbers, known, strict=True)]
+        lower, upper = cut_all(fixed, np.zeros(1))[..., 0]
+        return known * np.where(lower >= 0, 1.0, -1.0 * (upper <= 0))
+
     def _find_middles(self, indices: Ints) -> None:
         numbers = [self.problem.coefficients[index].number for index in indices]
         for place, (index, number) in enumerate(zip(indices, numbers, strict=True)):
@@ -219,7 +257,7 @@ class Perturbed:
             shares = points[axes]
             for group in groups:
                 shares[group.axes] = group.mix(shares[group.axes])
-            factor = DISTRIBUTIONS[perturbation.distribution](shares, perturbation.relative)
+            factor = DISTRIBUTIONS[perturbation.distribution](shares, float(perturbation.relative))
             numbers = self.numbers[axes]
             if perturbation.of == "both":
                 scale[numbers, plain:] = factor

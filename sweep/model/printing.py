@@ -5,8 +5,9 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from sweep.model.algebra import CONSTANT, Constraint, Ratio, Terms
+from sweep.model.algebra import CONSTANT, Bound, Constraint, Ratio, Terms
 from sweep.model.formulas import LEVEL_SPELLINGS
+from sweep.model.parameters import describe
 from sweep.model.shapes import show
 from sweep.model.spelling import ESCAPED, backticked, is_ordinary
 
@@ -102,7 +103,12 @@ class _Lines:
         if problem.ranking != "both":
             lines.append(("ranking:", self._style.word(problem.ranking)))
         if problem.constraint_alpha is not None:
-            lines.append(("constraint_alpha:", self._style.number(show(problem.constraint_alpha))))
+            lines.append(("constraint_alpha:", self._value(problem.constraint_alpha)))
+        if problem.fuzzy_variables:
+            lines.append(("fuzzy_variables:", self._style.word("true")))
+        if problem.parameters:
+            values = describe(problem.parameters, self._short).replace("…", self._sign("…"))
+            lines.append(("parameters:", self._number(values)))
         return lines
 
     def _needs_variables(self) -> bool:
@@ -116,6 +122,15 @@ class _Lines:
     def _name(self, name: str) -> str:
         return self._style.name(name) if is_ordinary(name) else self._style.quoted(name)
 
+    def _value(self, value: Bound) -> str:
+        return self._number(value if isinstance(value, str) else show(value))
+
+    def _number(self, text: str) -> str:
+        """The names of parameters in it are set as names."""
+        named = self._problem.parameters
+        pieces = re.split(rf"(?<![\w.])({'|'.join(named)})\b", text) if named else [text]
+        return "".join((self._style.name if p in named else self._style.number)(p) for p in pieces)
+
     def _sign(self, sign: str) -> str:
         return self._style.signs.get(sign, sign)
 
@@ -126,7 +141,7 @@ class _Lines:
 
     def _sum(self, terms: Terms, ones: bool = False) -> str:
         def write(term: tuple) -> str:
-            number = self._style.number(str(term[1]))
+            number = self._number(str(term[1]))
             if term[0] == CONSTANT:
                 return number
             if number in ("1", "-1") and not ones:
@@ -155,6 +170,6 @@ class _Lines:
         ones = len(row.left) == 1 and right[0] in "-0"  # a bare x >= 0 would be read as a bound
         return f"{label}{self._sum(row.left, ones)} {self._sign(row.relation)} {right}"
 
-    def _bound(self, bound: tuple[str, tuple[float, float]]) -> str:
-        lower, upper = (self._style.number(show(end)) for end in bound[1])
+    def _bound(self, bound: tuple[str, tuple[Bound, Bound]]) -> str:
+        lower, upper = map(self._value, bound[1])
         return f" {self._sign('<=')} ".join([lower, bound[0], upper])

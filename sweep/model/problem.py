@@ -3,18 +3,27 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from sweep import validate
 from sweep.errors import SweepError, at, check_choice, some, warn
 from sweep.model import limits, printing
-from sweep.model.algebra import CONSTANT, Bounds, Constraint, Parts, Ratio, Term, Terms
-from sweep.model.formulas import LEVEL_SPELLINGS, Formula
+from sweep.model.algebra import CONSTANT, Bound, Bounds, Constraint, Parts, Ratio, Term, Terms
+from sweep.model.formulas import LEVEL, LEVEL_SPELLINGS, Formula
 from sweep.model.names import Variables, check_name
-from sweep.model.shapes import FuzzyNumber, Trapezoid
-from sweep.model.varying import Varying, crisp_value, times
+from sweep.model.parameters import (
+    Parameters,
+    check_known,
+    describe,
+    is_name,
+    range_of,
+    read_parameters,
+)
+from sweep.model.shapes import FuzzyNumber
+from sweep.model.spelling import key
+from sweep.model.varying import Varying, crisp_value, times, trapezoid
 
 RANKINGS = ("both", "upper", "lower", "auto", "strict")
 GROUPS = ("numerator", "denominator", "matrix", "rhs")
@@ -47,7 +56,9 @@ class Problem:
     constraints: tuple[Constraint, ...]
     bounds: Bounds
     ranking: str = "both"
-    constraint_alpha: float | None = None
+    constraint_alpha: float | str | None = None
+    fuzzy_variables: bool = False
+    parameters: Parameters = field(default_factory=dict, hash=False)
 
     @classmethod
     def parse(
@@ -59,18 +70,21 @@ class Problem:
         sense: str | None = None,
         objectives: Sequence[Mapping[str, Any]] = (),
         variables: Sequence[str] | None = None,
-        bounds: Mapping[str, Sequence[float]] | None = None,
+        bounds: Mapping[str, Sequence[Bound]] | None = None,
         ranking: str = "both",
-        constraint_alpha: float | None = None,
+        constraint_alpha: float | str | None = None,
         numbers: Mapping[str, Any] | None = None,
+        fuzzy_variables: bool | None = None,
+        parameters: Mapping[str, Any] | None = None,
     ) -> "Problem":
         """From the notation. The arguments are the keys of a study file's [problem].
 
         The first may instead be a whole model, as a paper prints it: "max (…) / (…) s.t. …".
         `numbers` names coefficients for the text to use: floats, tuples, or functions from α to
-        an interval.
+        an interval. `parameters` is a study file's [parameters]: a number or a list for each name.
         """
         from sweep.readers.from_notation import problem_from_text  # readers import the model
+        from sweep.readers.scope import with_parameters
 
         keys: dict[str, Any] = {
             "sense": sense,
@@ -79,7 +93,9 @@ class Problem:
             "numbers": numbers,
         }
         keys |= {"ranking": ranking, "constraint_alpha": constraint_alpha}
-        return problem_from_text(numerator, denominator, constraints, objectives, keys)
+        keys["fuzzy_variables"] = fuzzy_variables
+        with with_parameters(parameters):
+            return problem_from_text(numerator, denominator, constraints, objectives, keys)
 
     @classmethod
     def from_arrays(
@@ -90,34 +106,49 @@ class Problem:
         rhs: Any,
         *,
         relations: str | Sequence[str] = "<=",
-        spread: float = 0.0,
+        spread: float | str = 0.0,
         sense: str = "max",
         variables: Sequence[str] | None = None,
-        bounds: Mapping[str, Sequence[float]] | None = None,
+        bounds: Mapping[str, Sequence[Bound]] | None = None,
         ranking: str = "both",
-        constraint_alpha: float | None = None,
+        constraint_alpha: float | str | None = None,
+        fuzzy_variables: bool = False,
+        parameters: Mapping[str, Any] | None = None,
     ) -> "Problem":
         """From arrays whose elements are floats, 2 to 4 values, or functions from α to an interval.
 
         `numerator` and `denominator` (None for 1) have an element for each variable, and may end
         with a constant. `matrix` may be sparse. `spread` turns each crisp number c into the
         triangle c ± spread·|c|. pandas objects are aligned by their labels, which name the
-        variables and the rows.
+        variables and the rows. An element that is text is in the notation, and may use the
+        `parameters`.
         """
         from sweep.readers.from_arrays import from_arrays  # readers import the model
+        from sweep.readers.scope import with_parameters
 
-        parts = from_arrays(
-            numerator, denominator, matrix, rhs, relations, sense, variables, bounds or {}
-        )
-        return cls.of(parts, ranking, constraint_alpha).widened(spread, GROUPS)
+        with with_parameters(parameters) as known:
+            parts = from_arrays(
+                numerator, denominator, matrix, rhs, relations, sense, variables, bounds or {}
+            )
+        problem = cls.of(parts, ranking, constraint_alpha, fuzzy_variables, known)
+        return problem.widened(spread, GROUPS)
 
     @classmethod
-    def of(cls, parts: Parts, ranking: str = "both", level: float | None = None) -> "Problem":
-        return cls(parts.variables, parts.ratios, parts.constraints, parts.bounds, ranking, level)
+    def of(
+        cls,
+        parts: Parts,
+        ranking: str = "both",
+        level: float | str | None = None,
+        fuzzy_variables: bool = False,
+        parameters: Parameters | None = None,
+    ) -> "Problem":
+        return cls(*parts, ranking, level, fuzzy_variables, parameters or {})
 
     def __post_init__(self) -> None:
         check_choice("ranking", self.ranking, RANKINGS)
-        if self.constraint_alpha is not None:
+        validate.flag(self.fuzzy_variables, "fuzzy_variables")
+        object.__setattr__(self, "parameters", read_parameters(self.parameters))
+        if self.constraint_alpha is not None and not is_name(self.constraint_alpha):
             level = validate.level(self.constraint_alpha, "constraint_alpha")
             object.__setattr__(self, "constraint_alpha", level)
         if not self.variables:
@@ -129,13 +160,29 @@ class Problem:
         _check_names("ratio", [ratio.name for ratio in self.ratios])
         _check_names("criterion", [criterion.name for criterion in self.criteria])
         _check_names("constraint", [row.name for row in self.constraints])
+        self._check_parameters()
         self._check_signs()
-        clash = set(LEVEL_SPELLINGS).intersection(self.variables)
-        if clash and any(isinstance(c.number, Varying) for c in self.coefficients):
+        if LEVEL in self.symbols and (clash := set(LEVEL_SPELLINGS).intersection(self.variables)):
             raise SweepError(f"{clash.pop()} is both a variable and the level; rename the variable")
 
+    def _check_parameters(self) -> None:
+        """A name for `constraint_alpha` may be left for the study to give."""
+        for name in self.symbols - {LEVEL, self.constraint_alpha}:
+            check_known(name, self.parameters)
+        names = {key(name).casefold(): name for name in self.parameters}
+        for variable, (lower, upper) in zip(self.variables, self.bounds, strict=True):
+            if names and (twin := names.get(key(variable).casefold())):
+                raise SweepError(
+                    f"the parameter {twin} clashes with the variable {variable}. Rename one; or, "
+                    "in Python, give `parameters` to Problem.parse, so that it knows the name"
+                )
+            if names and lower != upper:
+                low, high = range_of(lower, self.parameters)[1], range_of(upper, self.parameters)[0]
+                if low > high:
+                    raise SweepError(f"bounds of {variable}: no number lies in [{low:g}, {high:g}]")
+
     def _check_signs(self) -> None:
-        signed = {column for column, (lower, _) in enumerate(self.bounds) if lower < 0}
+        signed = {column for column, is_signed in enumerate(self.signed) if is_signed}
         for coefficient in self.coefficients if signed else ():
             if coefficient.column in signed and not coefficient.number.is_crisp:
                 with at(coefficient.owner):
@@ -164,7 +211,43 @@ class Problem:
         )
         senses = ", ".join(ratio.sense for ratio in self.ratios)
         variables = f"variables: {len(self.variables):,} ({', '.join(names)})"
+        variables = "fuzzy " * self.fuzzy_variables + variables
         return f"{senses}; {variables}; constraints: {len(self.constraints):,}"
+
+    @cached_property
+    def symbols(self) -> frozenset[str]:
+        """The parameters that it uses, and the level if a number is written with that."""
+        numbers = (c.number for c in self.coefficients if isinstance(c.number, Varying))
+        others = [self.constraint_alpha, *(end for ends in self.bounds for end in ends)]
+        names = frozenset(name for name in others if isinstance(name, str))
+        return names.union(*(number.symbols for number in numbers))
+
+    @cached_property
+    def signed(self) -> tuple[bool, ...]:
+        """For each variable, whether it may be negative."""
+        return tuple(range_of(lower, self.parameters)[0] < 0 for lower, _ in self.bounds)
+
+    def filled(self, values: Mapping[str, float]) -> "Problem":
+        """With these values in the place of their parameters. A term that becomes 0 is kept, so
+        that a sample has the same random numbers."""
+        if self.symbols.isdisjoint(values):
+            return self
+
+        def number(index: int, old: FuzzyNumber) -> FuzzyNumber:
+            if not (own := {name: values[name] for name in sorted(old.symbols) if name in values}):
+                return old
+            with at(self.coefficient_names[index]), at(f"at {describe(own)}"):
+                return old.filled(own)
+
+        def value(item: Any) -> Any:
+            return values.get(item, item)
+
+        return self.with_numbers(
+            number,
+            bounds=tuple((value(lower), value(upper)) for lower, upper in self.bounds),
+            constraint_alpha=value(self.constraint_alpha),
+            parameters={name: own for name, own in self.parameters.items() if name not in values},
+        )
 
     @cached_property
     def criteria(self) -> tuple[CriterionLabel, ...]:
@@ -173,7 +256,9 @@ class Problem:
         return tuple(
             CriterionLabel(ratio.name + suffix, index, end)
             for index, ratio in enumerate(self.ratios)
-            for end, suffix in enumerate([""] if ratio.is_crisp else [".lower", ".upper"])
+            for end, suffix in enumerate(
+                [""] if ratio.is_crisp and not self.fuzzy_variables else [".lower", ".upper"]
+            )
         )
 
     @cached_property
@@ -203,7 +288,9 @@ class Problem:
             yield row.name, "", row.left
             yield row.name, "", row.right
 
-    def with_numbers(self, change: Callable[[int, FuzzyNumber], FuzzyNumber]) -> "Problem":
+    def with_numbers(
+        self, change: Callable[[int, FuzzyNumber], FuzzyNumber], **keys: Any
+    ) -> "Problem":
         """The same problem with `change(index, number)` in the place of each coefficient."""
         counter = iter(range(len(self.coefficients)))
 
@@ -218,27 +305,32 @@ class Problem:
             Constraint(c.name, changed(c.left), c.relation, changed(c.right))
             for c in self.constraints
         ]
-        return replace(self, ratios=tuple(ratios), constraints=tuple(rows))
+        return replace(self, ratios=tuple(ratios), constraints=tuple(rows), **keys)
 
-    def widened(self, spread: float, groups: Collection[str]) -> "Problem":
+    def widened(self, spread: float | str, groups: Collection[str]) -> "Problem":
         """With each crisp number c of these groups turned into the triangle c ± spread·|c|.
 
         Those of a variable that may be negative stay crisp, as they must.
         """
-        if not validate.real(spread, "spread", 0):
+        if is_name(spread):
+            with at("spread"):
+                check_known(spread, self.parameters)
+            validate.real(range_of(spread, self.parameters)[0], f"the spread {spread}", 0)
+        elif not validate.real(spread, "spread", 0):
             return self
+        share = Formula.symbol(spread) if isinstance(spread, str) else spread
         spared: dict[str, None] = {}
 
         def widen(index: int, number: FuzzyNumber) -> FuzzyNumber:
             _, group, column, _ = self.coefficients[index]
             if group not in groups or (value := crisp_value(number)) is None:
                 return number
-            if column != CONSTANT and self.bounds[column][0] < 0:
+            if column != CONSTANT and self.signed[column]:
                 spared[self.variables[column]] = None
                 return number
             if isinstance(value, Formula):
-                return times(Trapezoid.of([1 - spread, 1, 1 + spread]), value)
-            return Trapezoid.of([value - spread * abs(value), value, value + spread * abs(value)])
+                return times(trapezoid([1.0 + -share, 1.0, 1.0 + share]), value)
+            return trapezoid([value + -share * abs(value), value, value + share * abs(value)])
 
         problem = self.with_numbers(widen)
         if spared:
@@ -249,7 +341,7 @@ class Problem:
         return problem
 
     @property
-    def special_bounds(self) -> dict[str, tuple[float, float]]:
+    def special_bounds(self) -> dict[str, tuple[Bound, Bound]]:
         """The bounds of the variables that are not simply non-negative."""
         pairs = zip(self.variables, self.bounds, strict=True)
         return {name: bounds for name, bounds in pairs if bounds != (0, math.inf)}

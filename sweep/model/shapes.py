@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from numbers import Real
@@ -35,6 +35,15 @@ class FuzzyNumber(ABC):
     @property
     def is_crisp(self) -> bool:
         return False
+
+    @property
+    def symbols(self) -> frozenset[str]:
+        """The level and the parameters that it is written with."""
+        return frozenset()
+
+    def filled(self, values: Mapping[str, float]) -> "FuzzyNumber":
+        """With values in the place of some of those."""
+        return self
 
     def at(self, level: float) -> "FuzzyNumber":
         """The number that stands in a cell of this level: itself, unless it is written with α."""

@@ -24,7 +24,7 @@ ESCAPED = {  # for LaTeX
 _KEYWORD = re.compile(
     r"m(?:ax|in)(?:imi[sz]\w+|imum|_\w)?|subject(?:ed)?|such|st|and|with|where|end|free|urs|is|are"
     r"|unrestricted|nonnegative|integers?|binary|all|constraints?|objectives?|bounds?|variables"
-    r"|ranking|constraint_alpha|gauss|lr|cuts",
+    r"|ranking|constraint_alpha|fuzzy_variables|parameters|gauss|lr|cuts",
     re.IGNORECASE,
 )
 # A group with semicolons between its numbers, where a comma is a decimal point.

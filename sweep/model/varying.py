@@ -1,4 +1,4 @@
-"""Coefficients that are written with the level α. At each level they are ordinary numbers."""
+"""Coefficients that are written with α or parameters. In each cell they are ordinary numbers."""
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from sweep.arrays import Floats
 from sweep.errors import SweepError
-from sweep.model.formulas import LEVEL, Crisp, Formula, value_of, written
+from sweep.model.formulas import LEVEL, Crisp, Formula, filled, symbols_in, value_of, written
 from sweep.model.shapes import SHAPES, FuzzyNumber, Trapezoid, bracketed, crisp, show
 from sweep.tolerances import RESIDUE
 
@@ -51,6 +51,16 @@ class Corners(Varying):
     def is_crisp(self) -> bool:
         return len(set(self.corners)) == 1
 
+    @property
+    def symbols(self) -> frozenset[str]:
+        return symbols_in(self.corners)
+
+    def filled(self, values: Mapping[str, float]) -> FuzzyNumber:
+        if self.symbols <= values.keys():
+            return self.given(values)
+        corners = tuple(filled(corner, values) for corner in self.corners)
+        return Corners(corners) if symbols_in(corners) else Corners(corners).given({})
+
     def given(self, values: Mapping[str, float]) -> Trapezoid:
         corners = [float(value_of(corner, values)) for corner in self.corners]
         for i in range(3):  # two formulas that meet may cross by a rounding
@@ -73,6 +83,13 @@ class Shaped(Varying):
     shape: str
     values: tuple[Crisp, ...]
 
+    @property
+    def symbols(self) -> frozenset[str]:
+        return symbols_in(self.values)
+
+    def filled(self, values: Mapping[str, float]) -> FuzzyNumber:
+        return shaped(self.shape, [filled(value, values) for value in self.values])
+
     def given(self, values: Mapping[str, float]) -> FuzzyNumber:
         return SHAPES[self.shape]([float(value_of(value, values)) for value in self.values])
 
@@ -93,6 +110,14 @@ class Multiple(Varying):
     factor: Crisp
     number: FuzzyNumber
     shift: float = 0.0
+
+    @property
+    def symbols(self) -> frozenset[str]:
+        return symbols_in([self.factor]) | self.number.symbols
+
+    def filled(self, values: Mapping[str, float]) -> FuzzyNumber:
+        number = times(self.number.filled(values), filled(self.factor, values))
+        return number.mapped(1.0, self.shift) if self.shift else number
 
     def given(self, values: Mapping[str, float]) -> FuzzyNumber:
         number = self.number.given(values) if isinstance(self.number, Varying) else self.number

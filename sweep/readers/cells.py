@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 
 from sweep.errors import SweepError, check_choice, shorten
-from sweep.model.formulas import LEVEL_SPELLINGS
 from sweep.model.names import Variables
 from sweep.model.shapes import FuzzyNumber, crisp
 from sweep.model.spelling import plain
 from sweep.readers.notation import Reader
+from sweep.readers.scope import parameters_in_scope
 
 _CURRENCY = re.compile(
     r"\s?(?:[A-Z]{0,2}\$|[£¤¥\u20a0-\u20c0]|\b(?:USD|EUR|GBP|CHF|INR|JPY|CNY|kr|zł)\b|\bRs\.?)\s?"
@@ -31,6 +31,8 @@ def is_empty(cell: str) -> bool:
 
 
 def looks_numeric(cell: str) -> bool:
+    if (parameters := parameters_in_scope()) and cell.strip("-+ ") in parameters:
+        return True
     return bool(re.match(r"(?:gauss|lr|cuts)?[-+(\[\s'.,]*\d", _CURRENCY.sub("", plain(cell))))
 
 
@@ -88,7 +90,7 @@ class Cells:
         if not re.search(r"[(\[]", text) or (";" in text and self._mark):
             text = _DIGITS.sub(self._decimal, text)
         text = re.sub(r"(?<=\d)\s?%", "e-2", plain(text))
-        varies = any(name in text for name in LEVEL_SPELLINGS)
+        varies = any(name in text for name in self._reader.symbols)
         if not varies and re.search(r"\d\s*[-+]\s*\d|/.*/", text):
             raise SweepError(f"{shorten(cell)} is not a number; for a range, write [a, b]")
         try:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sweep import validate
-from sweep.errors import SweepError, at, check_choice, shorten
+from sweep.errors import SweepError, at, check_choice, shorten, some, warn
 from sweep.model import limits
 from sweep.model.algebra import (
     CONSTANT,
@@ -21,11 +21,13 @@ from sweep.model.algebra import (
 )
 from sweep.model.formulas import LEVEL, LEVEL_SPELLINGS, Formula
 from sweep.model.names import Variables, check_name
+from sweep.model.parameters import range_of
 from sweep.model.problem import Problem
 from sweep.model.shapes import FuzzyNumber, Trapezoid
-from sweep.readers.notation import THE_LEVEL, Comparison, Reader
+from sweep.readers.notation import Comparison, Reader
 from sweep.readers.parts import named_in_order, read_bounds, read_element
 from sweep.readers.pasted import read_pasted, warn_of_unstated
+from sweep.readers.scope import parameters_in_scope, symbols_in_scope, with_parameters
 from sweep.readers.statements import is_model
 from sweep.readers.suspects import check_names
 from sweep.readers.values import as_crisp, has_variable
@@ -55,7 +57,10 @@ def problem_from_model(text: str, keys: Mapping[str, Any], more: Sequence[str] =
     bounds = model.bounds | dict(_table_of_bounds(keys.get("bounds") or {}))
     places = [*model.places, *(f"constraint {index + 1}" for index in range(len(more)))]
     keys = model.settings | given | {"bounds": bounds}
-    problem = _problem(model.objectives, [*model.constraints, *more], keys, places)
+    with with_parameters(model.parameters | parameters_in_scope()):
+        problem = _problem(
+            model.objectives, [*model.constraints, *more], keys, places, model.tilded
+        )
     warn_of_unstated(model, [name for name in problem.variables if name not in bounds])
     return problem
 
@@ -71,8 +76,10 @@ def _problem(
     constraints: Sequence[str],
     keys: Mapping[str, Any],
     places: Sequence[str] = (),
+    tilded: Sequence[str] = (),
 ) -> Problem:
-    """`places` are those of the objectives and then the rows, for messages."""
+    """`places` are those of the objectives and then the rows, for messages. `tilded` are
+    variables that were marked as fuzzy in other text."""
     declared, bounds = keys.get("variables"), _table_of_bounds(keys.get("bounds") or {})
     constraints = validate.listed(constraints, "constraints")
     declared = None if declared is None else validate.texts(declared, "variables")
@@ -91,18 +98,22 @@ def _problem(
         is_variable = any(name in bounds for name in LEVEL_SPELLINGS) or any(
             _level_is_a_term(objective, named) for objective in objectives
         )
-    reader = Reader(variables, named, {} if is_variable else THE_LEVEL)
+    reader = Reader(variables, named, symbols_in_scope(level=not is_variable))
     ratios = []
     for index, objective in enumerate(objectives, 1):
         place = f"objective {index}: " if len(objectives) > 1 else ""
         place = places[index - 1] if places else f"{place}numerator"
         ratios.append(_read_ratio(reader, objective, f"Z{index}", keys.get("sense"), place))
+    in_objectives, reader.among_variables = set(reader.lone_symbols), set()
     written = []
     for place, text in zip(row_places, constraints, strict=True):
         with at(place):
             written.append(reader.row(_text(text)))
     reader.check_exponents()
+    if declared is None:
+        _check_parameters(variables, in_objectives, reader.among_variables, bounds)
     all_bounds = read_bounds(bounds, variables)
+    fuzzy = _has_fuzzy_variables(keys.get("fuzzy_variables"), [*reader.tilded, *tilded], variables)
 
     rows, meant = [], {variables.column(name) for name in bounds}
     for place, (name, comparisons) in zip(row_places, written, strict=True):
@@ -115,12 +126,46 @@ def _problem(
                     kept.append(row)
             for part, (left, relation, right) in enumerate(kept, 1):
                 own = f"{name}_{part}" if name and len(kept) > 1 else name
-                rows.append(Constraint.of(own, left.terms, relation, right.terms))
+                rows.append(Constraint.of(own, left.terms, relation, right.terms, fuzzy))
     if declared is None:
         _check_used(variables, ratios, written, row_places)
         check_names(variables.names, ratios, [row for _, row in written], row_places, meant)
     parts = Parts(tuple(variables.names), tuple(ratios), named_in_order(rows), all_bounds)
-    return Problem.of(parts, keys.get("ranking", "both"), keys.get("constraint_alpha"))
+    ranking, level = keys.get("ranking", "both"), keys.get("constraint_alpha")
+    return Problem.of(parts, ranking, level, fuzzy, parameters_in_scope())
+
+
+def _has_fuzzy_variables(given: object, tilded: Sequence[str], variables: Variables) -> bool:
+    names = [name for name in dict.fromkeys(tilded) if name in variables] or list(tilded)
+    if given is not None:
+        if not validate.flag(given, "fuzzy_variables") and names:
+            raise SweepError(
+                f"the tilde makes {names[0]} fuzzy, and fuzzy_variables is false; take one out"
+            )
+        return bool(given)
+    if names:
+        others = ", also those without one" if len(names) < len(variables.names) else ""
+        warn(
+            f"the tilde on {some(names)} is read as fuzzy_variables = true: every variable is an "
+            f"interval{others}. For crisp variables, take the tildes out"
+        )
+    return bool(names)
+
+
+def _check_parameters(
+    variables: Variables, in_objectives: set[str], in_rows: set[str], bounded: Mapping[str, Any]
+) -> None:
+    """A parameter takes its name from any variable, so look for one that stands as those do."""
+    stems = {name.rstrip("0123456789_") for name in variables.names if name[-1].isdigit()}
+    for name in parameters_in_scope():
+        if name in bounded:
+            raise SweepError(f"{name} has bounds, as a variable does, and is a parameter too")
+        is_sibling = name[-1].isdigit() and name.rstrip("0123456789_") in stems
+        if name in in_objectives & in_rows or (is_sibling and name in in_objectives | in_rows):
+            warn(
+                f"{name} stands where a variable would, and is read as the parameter of that name. "
+                "Rename one; or, if it is no variable, list those in `variables`"
+            )
 
 
 def _text(value: object) -> str:
@@ -139,7 +184,8 @@ def _level_is_a_term(objective: Any, numbers: Mapping[str, FuzzyNumber]) -> bool
                 terms = reader.objective(text).numerator
             except SweepError:
                 continue  # it is reported when the objective is read in earnest
-            if reader.lone_symbols or (key == "numerator" and not has_variable(terms)):
+            is_alone = not reader.lone_symbols.isdisjoint(LEVEL_SPELLINGS)
+            if is_alone or (key == "numerator" and not has_variable(terms)):
                 return True
     return False
 
@@ -180,6 +226,11 @@ def _restates_levels(row: Comparison) -> bool:
     left, right = as_crisp(row.left.terms), as_crisp(row.right.terms)
     if left is None or right is None or not isinstance(gap := right + -left, Formula):
         return False
+    if names := sorted({*gap.symbols} - {LEVEL}):
+        raise SweepError(
+            f"this row has no variable, since {names[0]} is a parameter. Take the row out; or, if "
+            f"{names[0]} is a variable, take it out of [parameters]"
+        )
     room = gap.value({LEVEL: np.linspace(0, 1, 11)}) * (-1 if row.relation == ">=" else 1)
     if row.relation == "=" or room.min() < 0:
         raise SweepError(
@@ -197,13 +248,14 @@ def _restates_bound(row: Comparison, variables: Variables, bounds: Bounds) -> bo
     (column, number), variable = right.terms[0], left.terms[0].column
     if column != CONSTANT or not (isinstance(number, Trapezoid) and number.is_crisp):
         return False
+    least = range_of(bounds[variable][0], parameters_in_scope())[0]
     if number.a < 0 == bounds[variable][0]:
         name = variables.names[variable]
         raise SweepError(
             f"this row would do nothing, since {name} is non-negative. To let it be negative, "
             f"write bounds = {{ {name} = [{number.a:g}, inf] }}"
         )
-    return number.a == 0 <= bounds[variable][0]
+    return number.a == 0 <= least
 
 
 def _check_used(

@@ -1,6 +1,7 @@
 """What to type in place of a form that papers print and the notation does not read."""
 
 from sweep.model.formulas import LEVEL_SPELLINGS
+from sweep.model.spelling import TILDE
 from sweep.readers.tokens import Token
 
 _WRITE_OUT = "write every term and every row out, with a number for each index"
@@ -34,11 +35,6 @@ def for_token(token: Token) -> str | None:
 
 
 def for_tilde(marked: Token) -> str:
-    if marked.kind in ("name", "quoted"):
-        return (
-            f"the tilde makes {marked.text} fuzzy, and fuzzy variables are not solved. For a crisp "
-            "variable, take the tilde out; for a coefficient, write its numbers, as (1, 2, 3)"
-        )
     if marked.kind in ("<=", ">=", "="):
         return _SOFT
     return "a tilde does not say how fuzzy a number is; write its values, as (1, 2, 3)"
@@ -52,6 +48,8 @@ def for_call(word: Token) -> str | None:
 
 def for_product(factor: Token) -> str:
     """What to add to the error of a product, whose last factor this is."""
+    if factor.kind == TILDE:
+        return "; for a fuzzy coefficient, write its numbers, as (1, 2, 3)"
     if factor.text in _INDEXED:
         return f"; {_WRITE_OUT}"
     if factor.text in LEVEL_SPELLINGS:

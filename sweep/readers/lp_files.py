@@ -19,7 +19,8 @@ from sweep.model.names import Variables
 from sweep.model.shapes import crisp
 from sweep.readers.from_arrays import matrix_rows
 from sweep.readers.mps import Tidied, tidy
-from sweep.readers.notation import THE_LEVEL, Reader
+from sweep.readers.notation import Reader
+from sweep.readers.scope import symbols_in_scope
 from sweep.readers.text import decode, read_bytes
 
 
@@ -48,7 +49,7 @@ def read_lp_file(path: Path, sense: str | None, denominator: str | None) -> Part
     with at("objective"):
         costs = [Term(j, crisp(float(cost))) for j, cost in enumerate(lp.col_cost_)]
     is_variable = any(name in variables for name in LEVEL_SPELLINGS)
-    reader = Reader(variables, symbols={} if is_variable else THE_LEVEL)
+    reader = Reader(variables, symbols=symbols_in_scope(level=not is_variable))
     with at("denominator"):
         bottom = None if denominator is None else collect(reader.expression(denominator))
     own_sense = "max" if lp.sense_ == highspy.ObjSense.kMaximize else "min"

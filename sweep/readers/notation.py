@@ -20,13 +20,14 @@ from typing import NamedTuple
 from sweep.errors import SweepError, unknown
 from sweep.model import limits
 from sweep.model.algebra import CONSTANT, FLIPPED, Term, collect
-from sweep.model.formulas import LEVEL, LEVEL_SPELLINGS, Crisp, Formula
+from sweep.model.formulas import Crisp, Formula
 from sweep.model.names import Variables
 from sweep.model.shapes import SHAPES, FuzzyNumber, crisp
-from sweep.model.spelling import QUOTED, TILDE, is_not_finite, spelling, unquote
+from sweep.model.spelling import NAME, QUOTED, TILDE, is_not_finite, key, spelling, unquote
 from sweep.model.varying import Corners, shaped, trapezoid
 from sweep.readers import hints
 from sweep.readers.latex import from_latex
+from sweep.readers.scope import symbols_in_scope
 from sweep.readers.tokens import Token, fault, prepared, tokens
 from sweep.readers.values import (
     AMBIGUOUS,
@@ -41,10 +42,10 @@ from sweep.readers.values import (
 
 SENSE = r"(?i:m(?:ax|in)(?:imi[sz](?:e|ation|ing)|imum)?)"
 SUBJECT_TO = r"(?i:subject(?:ed)?\s+to|such\s+that|subj\.\s*to|s\.\s?t\b\.?|s\.\s?to\b|s/t\b)"
-THE_LEVEL = dict.fromkeys(LEVEL_SPELLINGS, Formula.symbol(LEVEL))
 
 _ONE = crisp(1.0)
 ROW_NAME = re.compile(rf"\s*+(?:({QUOTED})\s*|((?:(?!cuts\s*\()[^:`<>=≤≥]){{1,255}})):")
+_TILDED = re.compile(rf"{TILDE}\s*+(?:{NAME}|{QUOTED})")
 _NUMBERED = re.compile(r"\(\d+\)\s|\d+\.\s")
 _LEAD = re.compile(rf"\s*+{SUBJECT_TO}[\s:,]*+")
 _SENSE = re.compile(rf"\s*+({SENSE})(?:\s*+_\{{[^{{}}]{{1,40}}\}}|\s*+_[a-z]\b|\b)[.:]?")
@@ -82,10 +83,14 @@ class Reader:
         self,
         variables: Variables,
         numbers: Mapping[str, FuzzyNumber] | None = None,
-        symbols: Mapping[str, Formula] = THE_LEVEL,
+        symbols: Mapping[str, Formula] | None = None,
     ) -> None:
-        self.variables, self.numbers, self.symbols = variables, numbers or {}, symbols
+        self.variables, self.numbers = variables, numbers or {}
+        self.symbols = symbols_in_scope() if symbols is None else symbols
         self.lone_symbols: set[str] = set()  # those that stood as a term, as a variable would
+        self.among_variables: set[str] = set()  # those of them that were added to a variable
+        self.tilded: dict[str, None] = {}  # the variables that were marked as fuzzy
+        self._indexed = {key(name): name for name in self.symbols if name[-1].isdigit()}
         self._exponents: dict[str, str] = {}
 
     def objective(self, text: str) -> Objective:
@@ -187,7 +192,14 @@ class Reader:
         self._lone: list[str] = []
         self._slash: Token | None = None  # the last
         self._tokens = tokens(self._text)
+        if self._indexed:
+            self._tokens = map(self._as_symbol, self._tokens)
         self._token, self._depth = next(self._tokens), 0
+
+    def _as_symbol(self, token: Token) -> Token:
+        """A parameter b1 may be written b_1 or b_{1}, as a variable may."""
+        name = self._indexed.get(key(written_name(token.text))) if token.kind == "name" else None
+        return token._replace(text=name) if name else token
 
     def _take(self) -> Token:
         token, self._token = self._token, next(self._tokens)
@@ -218,7 +230,8 @@ class Reader:
     def _side(self) -> Side:
         first = self._token
         terms = as_terms(self._sum())
-        alone = self._text[first.start : self._token.start].strip() == first.text
+        text = self._text[first.start : self._token.start].strip()
+        alone = text == first.text or bool(_TILDED.fullmatch(text))
         return Side(terms, alone and terms[0].column != CONSTANT)
 
     def _sum(self) -> Value:
@@ -232,6 +245,7 @@ class Reader:
             value = number if varies and isinstance(number := as_crisp(terms), Formula) else terms
         if self._lone and (not self._depth or has_variable(value)):
             self.lone_symbols.update(self._lone)
+            self.among_variables.update(self._lone if has_variable(value) else ())
         self._lone = outer
         return value
 
@@ -300,7 +314,12 @@ class Reader:
             return self._raised(self._group(None))
         if token.kind == TILDE:
             self._take()
-            raise self._fault(hints.for_tilde(self._token), token)
+            marked = self._token
+            if marked.kind not in ("name", "quoted") or marked.text in (*self.symbols, *SHAPES):
+                raise self._fault(hints.for_tilde(marked), token)
+            if has_variable(value := self._factor()):
+                self.tilded[self.name_of(marked)] = None
+            return value
         if token.kind not in ("name", "quoted"):
             return self._power()
         self._take()

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sweep.errors import SweepError, at, shorten
-from sweep.model.algebra import Bounds, Constraint
+from sweep.model.algebra import Bound, Bounds, Constraint
 from sweep.model.names import Variables
+from sweep.model.parameters import range_of
 from sweep.model.shapes import FuzzyNumber, as_number
 from sweep.readers.notation import Reader
+from sweep.readers.scope import parameters_in_scope
 
 
 def named_in_order(rows: Iterable[Constraint]) -> tuple[Constraint, ...]:
@@ -34,13 +36,25 @@ def read_bounds(
     for name, pair in given.items():
         with at(f"bounds of {shorten(name)}"):
             try:
-                lower, upper = (float(end) + 0.0 for end in pair if not isinstance(end, str | bool))
+                lower, upper = (_bound(end) for end in pair)
             except (TypeError, ValueError, OverflowError):
-                raise SweepError("write [lower, upper], with inf or -inf for none") from None
-            if not (lower <= upper and lower < math.inf and upper > -math.inf):
-                raise SweepError(f"no number lies in [{lower:g}, {upper:g}]")
+                named = ", or a parameter's name" if parameters_in_scope() else ""
+                raise SweepError(
+                    f"write [lower, upper], with inf or -inf for none{named}"
+                ) from None
+            low, high = (range_of(end, parameters_in_scope())[0] for end in (lower, upper))
+            if not (low <= high and low < math.inf and high > -math.inf):
+                raise SweepError(f"no number lies in [{low:g}, {high:g}]")
             bounds[variables.column(name)] = lower, upper
     return tuple(bounds)
+
+
+def _bound(end: Any) -> Bound:
+    if isinstance(end, str) and end in parameters_in_scope():
+        return end
+    if isinstance(end, str | bool):
+        raise TypeError
+    return float(end) + 0.0
 
 
 def read_element(value: Any, place: str, index: object = None) -> FuzzyNumber:

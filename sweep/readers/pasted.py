@@ -14,9 +14,11 @@ from typing import Any
 from sweep.errors import SweepError, at, shorten, some, warn
 from sweep.model.formulas import LEVEL_SPELLINGS
 from sweep.model.names import Variables
+from sweep.model.parameters import is_name
 from sweep.model.shapes import SHAPES
-from sweep.model.spelling import NAME, QUOTED, backticked, key
+from sweep.model.spelling import NAME, QUOTED, TILDE, backticked, key
 from sweep.readers.notation import HEAD, ROW_NAME, Reader, written_name
+from sweep.readers.scope import parameters_in_scope
 from sweep.readers.statements import Statement, at_commas, has_relation, split
 from sweep.readers.tokens import tokens
 
@@ -32,8 +34,11 @@ _SAYS_SIGN = re.compile(rf"\b(?:{_FREE}|non-?negative)$", re.IGNORECASE)
 _ALL_SIGNED = re.compile(r"all (?:\w+ ){0,3}(?:non-?negative|>= ?0)", re.IGNORECASE)
 _FOR_ALL = r"\(?(?:for\b|∀|[ijk](?:, ?[ijk])* ?[=∈] ?[\d{A-Z])[^<>]*+$"
 _WITHIN = re.compile(rf"(?<![^ ,])({NAME}) ?∈ ?\[ ?({_NUMBER}) ?, ?({_NUMBER}) ?\]")
+_PARAMETERS = re.compile(r"parameters ?: ?(.+)", re.IGNORECASE)
+_NAMED_RANGE = re.compile(rf"({_NUMBER}|{NAME})\s?<=\s?({_ONE})\s?<=\s?({_NUMBER}|{NAME})")
 _SETTING = re.compile(
-    r"(variables|ranking|constraint[_ ]alpha|bounds) ?(?::|$) ?(.*)", re.IGNORECASE
+    r"(variables|ranking|constraint[_ ]alpha|fuzzy[_ ]variables|bounds) ?(?::|$) ?(.*)",
+    re.IGNORECASE,
 )
 
 
@@ -42,8 +47,10 @@ class Pasted:
     objectives: list[dict[str, str]] = field(default_factory=list)
     constraints: list[str] = field(default_factory=list)
     places: list[str] = field(default_factory=list)  # of the objectives, and then of the rows
-    bounds: dict[str, list[float]] = field(default_factory=dict)
+    bounds: dict[str, list[Any]] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    tilded: list[str] = field(default_factory=list)  # names with a tilde where their sign is stated
     unstated: list[str] = field(default_factory=list)  # names without a sign, where others have one
 
 
@@ -53,7 +60,12 @@ def read_pasted(text: str) -> Pasted:
     for index, (words, place) in enumerate(objectives, 1):
         model.objectives.append({"numerator": words, **_name(words, len(objectives))})
         model.places.append(place or f"objective {index}")
-    in_bounds = False
+    for words, place in list(statements):
+        if listed := _PARAMETERS.fullmatch(words.rstrip(",. ")):
+            with at(place or "parameters"):
+                model.parameters |= dict(map(_parameter, at_commas(listed[1])))
+            statements.remove(Statement(words, place))
+    in_bounds, known = False, {*model.parameters, *parameters_in_scope()}
     for words, place in statements:
         with at(place or shorten(words, 30)):
             setting = _SETTING.fullmatch(words.rstrip(",. "))
@@ -61,11 +73,29 @@ def read_pasted(text: str) -> Pasted:
                 _set(model.settings, setting[1].casefold().replace(" ", "_"), setting[2])
             elif in_bounds or (setting and setting[1].casefold() == "bounds"):
                 in_bounds = True
-                ranges += [_bound(row) for row in _rows(setting[2] if setting else words)]
+                ranges += [_bound(row, known) for row in _rows(setting[2] if setting else words)]
             else:
-                rows += [Statement(row, place) for row in _rows(words)]
+                rows += [Statement(_untilded(row, model), place) for row in _rows(words)]
     _Signs(model, rows, ranges).settle()
     return model
+
+
+def _parameter(text: str) -> tuple[str, float | list[float]]:
+    found = re.fullmatch(
+        rf"(\w+) ?= ?(?:({_NUMBER})|\[ ?({_NUMBER}(?: ?, ?{_NUMBER})*+) ?\])", text
+    )
+    if not found:
+        raise SweepError(f"{shorten(text)!r} is no parameter; write price = 3, budget = [10, 20]")
+    return found[1], _float(found[2]) if found[2] else list(map(_float, found[3].split(",")))
+
+
+def _untilded(row: str, model: Pasted) -> str:
+    """A row that only states signs loses its tildes, and the model remembers them."""
+    bare = re.sub(rf"\s*{TILDE}\s*", " ", row).strip()
+    if TILDE not in row or not (found := _range(bare)):
+        return row
+    model.tilded += [name for name in found[0] if name != "..."]
+    return bare
 
 
 def _name(objective: str, count: int) -> dict[str, str]:
@@ -79,8 +109,12 @@ def _set(settings: dict[str, Any], name: str, text: str) -> None:
         settings[name] = [written_name(part) for part in at_commas(text)]
     elif name == "ranking":
         settings[name] = text.strip()
+    elif name == "fuzzy_variables":
+        settings[name] = {"true": True, "false": False}.get(text.strip().casefold(), text)
     elif re.fullmatch(_NUMBER, text.strip()):
         settings[name] = _float(text)
+    elif is_name(text.strip()):
+        settings[name] = text.strip()
     else:
         raise SweepError(f"{name} is a number")
 
@@ -106,7 +140,9 @@ def _rows(statement: str) -> Iterator[str]:
     for part in at_commas(text) if text.casefold() != "end" else ():
         pending.append(part)
         related |= has_relation(part)
-        if _SAYS_SIGN.search(part) or (related and not re.search(rf"[<=>] ?{_ONE}$", part[-300:])):
+        if _SAYS_SIGN.search(part) or (
+            related and not re.search(rf"[<=>][ {TILDE}]*+{_ONE}$", part[-300:])
+        ):
             yield prefix + ", ".join(pending)
             prefix, pending, related = "", [], False
     if pending:
@@ -130,7 +166,11 @@ def _range(row: str) -> _Range | None:
     return at_commas(found["names"]), lower, upper
 
 
-def _bound(row: str) -> _Range:
+def _bound(row: str, parameters: set[str]) -> _Range:
+    if named := _NAMED_RANGE.fullmatch(row):
+        ends: list[Any] = [_float(e) if re.fullmatch(_NUMBER, e) else e for e in named.group(1, 3)]
+        if all(end in parameters for end in ends if isinstance(end, str)):
+            return [named[2]], ends[0], ends[1]
     if (found := _range(row)) is None:
         raise SweepError(f"{shorten(row)!r} is no bound; write 0 <= x <= 9, and rows above it")
     return found
@@ -150,12 +190,14 @@ class _Signs:
         for objective in model.objectives:
             body = objective["numerator"].partition(":")[2]
             texts.append(body[head.end() :] if (head := HEAD.match(body)) else body)
-        reader = Reader(Variables())
+        reader, parameters = Reader(Variables()), {*model.parameters, *parameters_in_scope()}
         names = [
             reader.name_of(token)
             for text in texts
             for token in takewhile(lambda token: token.kind != "end", tokens(text))
-            if token.kind in ("name", "quoted") and token.text not in (*SHAPES, "inf")
+            if token.kind in ("name", "quoted")
+            and token.text not in (*SHAPES, "inf")
+            and token.text not in parameters
         ]
         self._used = {key(name): name for name in [*names, *model.settings.get("variables", ())]}
         self._stems: dict[str, list[str]] = {}

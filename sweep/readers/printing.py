@@ -22,6 +22,8 @@ def problem_keys(problem: Problem) -> dict[str, Any]:
     keys["ranking"] = problem.ranking
     if problem.constraint_alpha is not None:
         keys["constraint_alpha"] = problem.constraint_alpha
+    if problem.fuzzy_variables:
+        keys["fuzzy_variables"] = True
     if bounds := problem.special_bounds:
         keys["bounds"] = {name: list(pair) for name, pair in bounds.items()}
     return keys

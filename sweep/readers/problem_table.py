@@ -15,13 +15,14 @@ from sweep.readers import grids
 from sweep.readers.from_notation import problem_from_model
 from sweep.readers.notation import SENSE
 from sweep.readers.parts import read_bounds
+from sweep.readers.scope import parameters_in_scope
 from sweep.readers.sheets import read_sheets
 from sweep.readers.tables import read_table
 from sweep.readers.text import read_text
 
 MODEL_ENDINGS = (".txt", ".tex")
 
-_REGION = ["sense", "ranking", "constraint_alpha", "bounds"]
+_REGION = ["sense", "ranking", "constraint_alpha", "bounds", "fuzzy_variables"]
 _NOTATION = [*_REGION, "variables", "numerator", "denominator", "objectives", "constraints"]
 _SPREAD = ["spread", "fuzzy"]
 _FILE = [*_REGION, *_SPREAD, "file"]
@@ -32,7 +33,7 @@ def read_problem(keys: dict[str, Any], folder: Path | None) -> Problem | Family:
         raise SweepError("a study needs either a [problem] or a [family]")
     if "family" in keys:
         with at("[family]"):
-            known = ["kind", "size", "spread", "constraint_alpha"]
+            known = ["kind", "size", "spread", "constraint_alpha", "fuzzy_variables"]
             return Family(**validate.table(keys["family"], known, ["kind", "size"]))
     given = keys["problem"]
     if isinstance(given, dict) and "file" in given and folder is not None:
@@ -96,7 +97,9 @@ def is_table(text: str) -> bool:
 def _finished(parts: Parts, given: dict[str, Any]) -> Problem:
     bounds = read_bounds(given.get("bounds", {}), Variables(parts.variables), parts.bounds)
     ranking, level = given.get("ranking", "both"), given.get("constraint_alpha")
-    return _widened(Problem.of(parts._replace(bounds=bounds), ranking, level), given)
+    fuzzy, parameters = given.get("fuzzy_variables", False), parameters_in_scope()
+    problem = Problem.of(parts._replace(bounds=bounds), ranking, level, fuzzy, parameters)
+    return _widened(problem, given)
 
 
 def _widened(problem: Problem, given: dict[str, Any]) -> Problem:

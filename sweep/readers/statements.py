@@ -9,6 +9,7 @@ from sweep.model.formulas import LEVEL_SPELLINGS
 from sweep.model.spelling import QUOTED
 from sweep.readers.latex import is_latex
 from sweep.readers.notation import HEAD, SENSE, SUBJECT_TO
+from sweep.readers.scope import parameters_in_scope
 from sweep.readers.tokens import prepared
 
 _LEAD = re.compile(rf"(?:\(?[\w -]{{1,20}}(?:\):?|:)\s*+|and\s++)?({SENSE})(?![^\W_]|_\w\w)[.:]?")
@@ -131,7 +132,7 @@ def _without_remarks(rows: list[Statement], objectives: list[Statement]) -> list
     """In `x + y <= 18 (labour)`, a word that stands nowhere else is no variable."""
     bare = [Statement(_REMARK.sub("", text), place) for text, place in rows]
     words = {word for s in objectives + bare for word in re.findall(r"[^\W\d]\w*+", s.text)}
-    words.update(LEVEL_SPELLINGS)
+    words.update(LEVEL_SPELLINGS, parameters_in_scope())
     return [
         row if row.text[len(cut.text) :].strip(" (),.") in words else cut
         for row, cut in zip(rows, bare, strict=True)

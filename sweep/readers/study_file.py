@@ -19,6 +19,7 @@ from sweep.readers.from_notation import problem_from_model
 from sweep.readers.installed import installed_studies
 from sweep.readers.problem_table import MODEL_ENDINGS, path_in, read_problem
 from sweep.readers.scenario_files import read_scenarios
+from sweep.readers.scope import with_parameters
 from sweep.readers.statements import is_model
 from sweep.readers.text import read_text
 
@@ -46,7 +47,8 @@ def read_study(study: StudyLike) -> Study:
         return study
     if not isinstance(study, str | os.PathLike):
         raise SweepError(f"a study is a path, a name or a Study, not {type(study).__name__}")
-    if isinstance(study, str) and is_model(study) and not os.path.lexists(study):
+    is_text = isinstance(study, str) and (is_model(study) or ("\n" in study and _is_toml(study)))
+    if isinstance(study, str) and is_text and not os.path.lexists(study):
         return parse_study(study, folder=Path()) if _is_toml(study) else _of_model(study, "study")
     path, installed = validate.path(study, "a study"), installed_studies()
     if str(study) in installed and not path.is_file():
@@ -86,7 +88,7 @@ def parse_study(
     """
     keys = _parse_toml(text)
     stored = _stored_scenarios(keys.pop("scenarios"), scenarios) if "scenarios" in keys else []
-    validate.table(keys, ["problem", "family", "sweep", "perturb", "quoted"])
+    validate.table(keys, ["problem", "family", "parameters", "sweep", "perturb", "quoted"])
     with at("[sweep]"):
         sweep = validate.table(keys.get("sweep", {}), _SWEEP)
         if isinstance(sweep.get("alpha"), dict):
@@ -94,7 +96,8 @@ def parse_study(
                 sweep["alpha"] = grid(**validate.table(sweep["alpha"], ["start", "stop", "count"]))
         if sweep.get("methods") == []:
             raise SweepError("methods is empty")
-    problem = read_problem(keys, folder)
+    with with_parameters(keys.get("parameters", {})) as parameters:
+        problem = read_problem(keys, folder)
     if "constraint_alpha" in sweep:
         if problem.constraint_alpha is not None:
             raise SweepError("constraint_alpha is given twice")
@@ -113,7 +116,7 @@ def parse_study(
             quoted.append(
                 Quote(**validate.table(table, ["label", "alpha", "x", "value"], ["label", "alpha"]))
             )
-    return Study(problem, perturb=perturb, quoted=quoted, name=name, **sweep)
+    return Study(problem, perturb=perturb, quoted=quoted, parameters=parameters, name=name, **sweep)
 
 
 def _scenarios(table: dict[str, Any], problem: Problem | Family, folder: Path) -> Scenarios:

@@ -1,14 +1,17 @@
 """From a `Study` to a study file that needs no other file."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import tomli_w
 
+from sweep import validate
 from sweep.model.families import Family
+from sweep.model.parameters import Parameters, steps
 from sweep.model.problem import Problem
 from sweep.model.shapes import Trapezoid
-from sweep.model.study import Study, grid
+from sweep.model.study import Study
 from sweep.readers.printing import problem_keys
 
 
@@ -19,10 +22,13 @@ def study_keys(study: Study) -> dict[str, Any]:
     else:
         problem = study.problem
         if any(not isinstance(c.number, Trapezoid) for c in problem.coefficients):
-            levels = [*study.alpha, *(q.alpha for q in study.quoted), problem.constraint_alpha or 0]
+            fixed: Any = problem.constraint_alpha or 0
+            levels = [*study.alpha, *(quote.alpha for quote in study.quoted)]
+            levels += validate.listed(study.parameters.get(fixed, fixed), "constraint_alpha")
             problem = problem.with_numbers(lambda _, number: number.tabulated(levels))
         keys["problem"] = problem_keys(problem)
-    steps: Any = {"start": study.alpha[0], "stop": study.alpha[-1], "count": len(study.alpha)}
+    if study.parameters:
+        keys["parameters"] = _parameter_keys(study.parameters)
     keys["sweep"] = {
         "methods": study.methods,
         "samples": study.samples,
@@ -30,7 +36,7 @@ def study_keys(study: Study) -> dict[str, Any]:
         "sampler": study.sampler,
         "efficiency": study.efficiency,
         "keep_x": study.keep_x,
-        "alpha": steps if len(study.alpha) > 3 and grid(**steps) == study.alpha else study.alpha,
+        "alpha": _as_steps(study.alpha),
     }
     for name, tables in (("perturb", study.perturbations), ("quoted", study.quoted)):
         if tables:
@@ -46,8 +52,20 @@ def study_text(study: Study) -> str:
 
 
 def problem_text(problem: Problem) -> str:
-    return tomli_w.dumps({"problem": problem_keys(problem)}, indent=2)
+    named = {"parameters": _parameter_keys(problem.parameters)} if problem.parameters else {}
+    return tomli_w.dumps({"problem": problem_keys(problem), **named}, indent=2)
+
+
+def _parameter_keys(parameters: Parameters) -> dict[str, Any]:
+    return {name: _as_steps(v) if isinstance(v, tuple) else v for name, v in parameters.items()}
+
+
+def _as_steps(values: Sequence[float]) -> Any:
+    keys: Any = {"start": values[0], "stop": values[-1], "count": len(values)}
+    return keys if len(values) > 3 and steps(**keys) == values else values
 
 
 def _given(value: Any) -> dict[str, Any]:
-    return {key: item for key, item in asdict(value).items() if item is not None}
+    return {
+        key: item for key, item in asdict(value).items() if item is not None and item is not False
+    }

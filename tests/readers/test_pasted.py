@@ -122,8 +122,6 @@ def test_a_variable_without_a_sign_among_signed_ones_is_warned_of():
         ("max x s.t. x <= 4; x >= 0 and integer", "integer variables"),
         ("max x1 s.t. x_i <= 4, i = 1, 2", "line 1"),
         ("max x s.t. x <= 4; z >= 0", "unknown variable 'z'"),
-        (r"\max \tilde{x}_{12} \\ s.t. \tilde{x}_{12} \le 4", "fuzzy variables are not solved"),
-        ("max 2 ỹ s.t. ỹ <= 1", "take the tilde out"),
         ("max x s.t.\nx <= 4\n- x\n+ y <= 2", "line 3: does '- x' end the row above"),
         ("max x, x <= 4", "no objective"),
         ("x <= 4\nmax x", "before the objective"),
