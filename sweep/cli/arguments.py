@@ -96,6 +96,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster of this scheduler")
     add("--tornado", action="store_true", help="move one coefficient at a time: much cheaper")
+    _add_set_flag(add)
     add("--top", type=int, default=8, metavar="N", help="rows of each printed table (default: 8)")
     _add_table_flags(add)
 
@@ -108,11 +109,13 @@ def make_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="write a row for each cell (- for standard output)",
     )
+    _add_set_flag(export.add_argument, "only this value of a parameter")
 
     new = command("new", "write a commented study to start from", "name", "NAME.toml is written")
     new.add_argument("--from", dest="source", metavar="FILE", help="a model, as a paper prints it")
     add = command("show", "print a problem as it was understood", "study", _STUDY).add_argument
     add("--format", choices=["text", "latex"], default="text", help="default: text")
+    _add_set_flag(add)
     command("examples", "list the installed studies")
     return parser
 
@@ -120,6 +123,7 @@ def make_parser() -> argparse.ArgumentParser:
 def _add_run_flags(add: Callable[..., object], usual: str) -> None:
     add("-o", "--output", type=_path, metavar="OUT", help=f"OUT.nc or OUT.zarr (default: {usual})")
     add("--samples", type=int, metavar="N", help="in place of the study's")
+    _add_set_flag(add)
     add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
     add("--backend", default="native", metavar="NAME", help="native (default), highs or cvxpy")
     add("--scheduler", metavar="ADDRESS", help="solve on the Dask cluster of this scheduler")
@@ -144,8 +148,11 @@ def _add_summary_flags(add: Callable[..., object]) -> None:
 def _add_group_flags(add: Callable[..., object]) -> None:
     grouping = "group by these and pool the others (default: each extra one that has labels)"
     add("--by", nargs="*", metavar="DIMENSION", help=grouping)
-    choosing = "only this place along an extra dimension"
-    add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help=choosing)
+    _add_set_flag(add, "only this value of a parameter, or place along another extra dimension")
+
+
+def _add_set_flag(add: Callable[..., object], about: str = "the value of a parameter") -> None:
+    add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help=about)
 
 
 def _path(text: str) -> str:

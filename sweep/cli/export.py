@@ -7,12 +7,15 @@ from sweep import validate
 from sweep.cli import DONE, say
 from sweep.cli.files import replacing
 from sweep.errors import at
+from sweep.reports.selection import pick_place, require
 from sweep.reports.tidy import write_cells
 from sweep.store.loading import load
 
 
 def command(arguments: Namespace) -> int:
     ds = load(arguments.result)
+    if arguments.set:
+        ds = pick_place(require(ds), dict(arguments.set))
     if arguments.csv is None:
         from sweep.jobs.stored import stored_sample  # slow to import
         from sweep.readers.study_text import study_text

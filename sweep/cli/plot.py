@@ -40,11 +40,11 @@ def _plot_indices(
     **layout: Any,
 ) -> Axes:
     """By default at the lowest level, where the numbers are widest."""
-    from sweep.jobs.stored import study_of  # slow to import
+    from sweep.jobs.stored import at_place_of, study_of  # slow to import
 
     check_one_study(ds)
     level = float(ds["alpha"].min()) if alpha is None else alpha
-    indices = getattr(sweep, analysis)(study_of(ds), level, method)
+    indices = getattr(sweep, analysis)(at_place_of(ds, study_of(ds)), level, method)
     return sweep.plot_sensitivity(indices, output=of, **layout)
 
 

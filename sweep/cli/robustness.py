@@ -23,7 +23,7 @@ from sweep.store.loading import ENDINGS, read_result
 def command(arguments: Namespace) -> int:
     job, path = _job_and_output(arguments)
     study = job.sweep.study
-    if study.samples > 1 and study.problem is study.outline and not (study.perturb or job.realise):
+    if study.samples > 1 and not (study.is_family or study.perturb or job.realise):
         say("the study has no [perturb] table, so all its samples are the same; try --realise")
     ds = execute(
         job,
@@ -68,6 +68,6 @@ def _job_and_output(arguments: Namespace) -> tuple[Robustness, Path]:
         path = Path(f"{study.name}-{'realised' if realise else 'robustness'}.nc")
     with at(f"{arguments.study}: methods"):
         choose_methods(study)
-    study = with_samples(study, arguments.samples, realise)
+    study = with_samples(study.given(dict(arguments.set)), arguments.samples, realise)
     output = validate.path(arguments.output, "the output") if arguments.output else path
     return Robustness(study, training, realise, arguments.backend), output

@@ -69,7 +69,7 @@ def _study_and_output(arguments: Namespace) -> tuple[Study, Path]:
         study = read_study(arguments.study)
         path = Path(f"{study.name}.nc")
     output = validate.path(arguments.output, "the output") if arguments.output else path
-    return study.with_samples(arguments.samples), output
+    return study.with_samples(arguments.samples).given(dict(arguments.set)), output
 
 
 def _explain_infeasible(study: Study, ds: xr.Dataset) -> None:

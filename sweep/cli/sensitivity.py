@@ -18,6 +18,7 @@ def command(arguments: Namespace) -> int:
     levels = {"alpha": arguments.alpha} if arguments.alpha else {}
     shared = {"method": arguments.method, "workers": arguments.workers, **levels}
     shared |= {"scheduler": arguments.scheduler, "progress": True}
+    shared["parameters"] = dict(arguments.set)
     if arguments.tornado:
         found = tornado(arguments.study, **shared)
     else:

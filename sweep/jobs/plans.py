@@ -9,6 +9,7 @@ import xarray as xr
 from sweep.arrays import Floats, Ints, Statuses
 from sweep.capacity import check_memory
 from sweep.errors import SweepError
+from sweep.jobs.answers import plan_labels
 from sweep.jobs.worlds import Worlds
 from sweep.methods.minimax import minimax
 from sweep.model.study import Study
@@ -19,7 +20,7 @@ MINIMAX = "minimax"
 
 class Plans(NamedTuple):
     status: Statuses  # (plan, level)
-    x: Floats  # (plan, level, variable); NaN where there is no plan
+    x: Floats  # (plan, level, variable, and end if it is fuzzy); NaN where there is no plan
 
 
 def plan_names(study: Study, training: int) -> list[str]:
@@ -45,11 +46,11 @@ def make_plans(worlds: Worlds, training: int, stored: xr.Dataset | None) -> Plan
     study = worlds.sweep.study
     names, methods = plan_names(study, training), len(study.methods)
     status = np.zeros((len(names), len(study.alpha)), np.int8)
-    x = np.full((*status.shape, len(study.outline.variables)), np.nan)
+    x = np.full((*status.shape, *map(len, plan_labels(study).values())), np.nan)
     if stored is not None:
         kept = stored[["plan_status", "x"]].reindex(plan=names, alpha=list(study.alpha))
         status[:] = kept["plan_status"].fillna(NOT_RUN).transpose("plan", "alpha")
-        x[:] = kept["x"].transpose("plan", "alpha", "variable_name")
+        x[:] = kept["x"].transpose("plan", "alpha", *plan_labels(study))
 
     if (new := status[:methods] == NOT_RUN).any():
         first = worlds.sweep.solve_samples(range(1)).arrays
@@ -76,4 +77,5 @@ def _fit(worlds: Worlds, training: int, levels: Ints, out: Plans) -> None:
         with np.errstate(all="ignore"):
             status, z, _ = minimax(found.cells, found.status.reshape(len(samples), -1))
             out.status[batch.served] = status
-            out.x[batch.served] = np.where(status == OPTIMAL, z[:-1] / z[-1], np.nan).T
+            x = sweep.prepared.plan(np.where(status == OPTIMAL, z / z[-1], np.nan))
+            out.x[batch.served] = np.moveaxis(x, -1, 0)

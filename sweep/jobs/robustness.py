@@ -1,5 +1,6 @@
 """Plans that are chosen beforehand, and scored unchanged in every sample."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ import xarray as xr
 from sweep import validate
 from sweep.arrays import Flags
 from sweep.errors import SweepError
+from sweep.jobs.answers import plan_labels
 from sweep.jobs.plans import Plans, make_plans, plan_names
 from sweep.jobs.run import Sweep
 from sweep.jobs.scores import FIELDS, score
@@ -34,6 +36,7 @@ def robustness(
     realise: bool = False,
     *,
     samples: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
     workers: int | None = None,
     backend: str = "native",
     output: PathLike | None = None,
@@ -48,10 +51,12 @@ def robustness(
     `training` defaults to 200, or to half the samples if that is fewer; 0 leaves minimax out.
 
     With `realise`, each fuzzy number of a sample comes out as one crisp value, so the plans of all
-    levels meet the same worlds. The other options are those of `run`.
+    levels meet the same worlds. The other options are those of `run`; `parameters` must leave one
+    value for each.
     """
+    study = with_samples(read_study(study).given(parameters), samples, realise)
     return execute(
-        Robustness(with_samples(read_study(study), samples, realise), training, realise, backend),
+        Robustness(study, training, realise, backend),
         workers=workers,
         output=output,
         overwrite=overwrite,
@@ -62,7 +67,7 @@ def robustness(
 
 def with_samples(study: Study, samples: int | None, realise: bool) -> Study:
     """Realised samples are random, even if nothing is perturbed."""
-    lone = study.samples == 1 and not study.perturb and study.problem is study.outline
+    lone = study.samples == 1 and not study.perturb and not study.is_family
     return study.with_samples(_REALISED if samples is None and realise and lone else samples)
 
 
@@ -76,7 +81,7 @@ class Robustness(Job):
         self, study: Study, training: int | None, realise: bool, backend: str = "native"
     ) -> None:
         validate.flag(realise, "realise")
-        self.sweep = Sweep(replace(study, keep_x=True, efficiency=False), backend)
+        self.sweep = Sweep(replace(study.single(), keep_x=True, efficiency=False), backend)
         self.worlds, self.realise = Worlds(self.sweep, realise), realise
         self.training, self._asked = min(_TRAINING, study.samples // 2), training is not None
         if training is not None:
@@ -104,7 +109,7 @@ class Robustness(Job):
         study, trained = self.sweep.study, self.training + 1 if self.training else 0
         made = {"long_name": "what became of the plan", **flag_attrs(Status)}
         variables = {
-            "x": (("plan", "alpha", "variable_name"), self.plans.x, {"long_name": "the plan"}),
+            "x": (("plan", "alpha", *plan_labels(study)), self.plans.x, {"long_name": "the plan"}),
             "plan_status": (("plan", "alpha"), self.plans.status, made),
         }
         training = np.zeros(study.samples, bool)

@@ -44,9 +44,10 @@ def score(prepared: Prepared, plans: Plans, found: Survey, batch: Batch, out: Ar
 
     put(out["best"], prepared.as_written(np.where(status == OPTIMAL, cells.best, np.nan)))
     for index, (made, x) in enumerate(zip(plans.status[:, place], plans.x[:, place], strict=True)):
-        z = np.tile(np.vstack([x.T, np.ones(levels)]), samples)
+        point = prepared.point(np.moveaxis(x, 0, -1))
+        z = np.tile(point, samples)
         missed = misses(cells.region, z)
-        floor = np.where(made == OPTIMAL, _negative(cells, x), np.nan)
+        floor = np.where(made == OPTIMAL, _negative(cells, point[:-1].T), np.nan)
         violation = np.maximum(missed.max(axis=0, initial=0), np.tile(floor, samples))
         own = np.where(made == OPTIMAL, status.reshape(samples, levels), made).ravel()
         with np.errstate(all="ignore"):

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -32,6 +32,7 @@ def sensitivity(
     method: str | None = None,
     *,
     samples: int = 1024,
+    parameters: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = False,
@@ -41,11 +42,12 @@ def sensitivity(
     `first` and `total` run over (output, alpha, coefficient), with the half-widths of their 95%
     intervals in `first_error` and `total_error`. Where they would mean nothing they are NaN, and
     `note` says why. Each level takes `samples` × (coefficients + 2) cells. `workers`,
-    `scheduler` and `progress` are as for `run`.
+    `scheduler` and `progress` are as for `run`, and `parameters` must leave one value for each.
     """
     from SALib.analyze.sobol import analyze  # slow to import
     from SALib.sample.sobol import sample
 
+    study = read_study(study).given(parameters)
     model = _Model(study, alpha, method, workers=workers, scheduler=scheduler, progress=progress)
     count, size = validate.whole(samples, "samples", 16, 2**24), len(model.names)
     if count & (count - 1):
@@ -76,6 +78,7 @@ def tornado(
     alpha: float | Sequence[float] = (0.0, 0.5),
     method: str | None = None,
     *,
+    parameters: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = False,
@@ -85,6 +88,7 @@ def tornado(
     A uniform factor goes to the ends of its range, and the others to their 2.5% and 97.5% points.
     A move that leaves no optimum gives NaN, and `note` says so.
     """
+    study = read_study(study).given(parameters)
     model = _Model(study, alpha, method, workers=workers, scheduler=scheduler, progress=progress)
     size = len(model.names)
     check_memory(3 * 8 * 2 * size**2, f"a tornado of {size:,} coefficients", "Perturb fewer")
@@ -134,7 +138,7 @@ class _Model:
     def __init__(
         self, study: StudyLike, alpha: float | Sequence[float], method: str | None, **options: Any
     ) -> None:
-        study, self._options = read_study(study), options
+        study, self._options = read_study(study).single(), options
         study.check_independent()
         self.method, self.alpha = method or study.methods[0], validate.listed(alpha, "alpha")
         slim: dict[str, Any] = {"samples": 1, "keep_x": False, "efficiency": False, "quoted": ()}

@@ -58,11 +58,18 @@ def sample_study(study: Study, sample: int) -> Study:
     return Study(Samples(study).problem(sample), alpha=study.alpha, methods=study.methods)
 
 
+def at_place_of(ds: xr.Dataset, study: Study) -> Study:
+    """The study with the one value that is left of each axis in this part of its result."""
+    left = {name: ds[name].values.ravel() for name in study.axes if name in ds.coords}
+    return study.given(left).single()
+
+
 def stored_sample(ds: xr.Dataset, sample: int) -> Study:
     """A result's sample as it was solved, or else a refusal."""
     study = study_of(ds)
-    if sample != 0 or study.problem is not study.outline:  # sample 0 of a problem is not random
+    if sample != 0 or study.is_family:  # sample 0 of a problem is not random
         check_draws(study, ds.attrs)
+    study = at_place_of(ds, study)
     if not ds.attrs.get("realised"):
         return sample_study(study, sample)
     samples, sample = Samples(study), validate.whole(sample, "the sample", 0, study.samples - 1)

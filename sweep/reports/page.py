@@ -130,7 +130,7 @@ def _cut(text: str) -> str:
 
 
 def _problem(study: "Study") -> str:
-    if study.problem is not study.outline:
+    if study.is_family:
         return f"Each sample is a new problem of this family:\n{study.problem}"
     return _cut(str(study.problem))
 
@@ -147,7 +147,9 @@ def _variation(study: "Study") -> list[str]:
 
 def _is_whole(ds: xr.Dataset, study: "Study") -> bool:
     methods = set(study.methods) <= set(ds[cell_dims(ds)[0]].values)
-    return methods and ds.sizes["sample"] == study.samples and ds.sizes["alpha"] == len(study.alpha)
+    sizes = {"sample": study.samples, "alpha": len(study.alpha)}
+    sizes |= {name: len(values) for name, values in study.axes.items()}
+    return methods and all(ds.sizes.get(dim) == size for dim, size in sizes.items())
 
 
 def _commands(ds: xr.Dataset, command: str, name: str, options: Options) -> list[str]:

@@ -132,11 +132,27 @@ def is_joined(ds: xr.Dataset) -> bool:
     """Whether some cells may come from another study than the one that the result keeps."""
     copied = "best" in ds and "method_name" in ds["best"].dims
     repeated = ds.get_index("sample").has_duplicates
-    return bool(_picked(ds) or extra_dims(ds) or copied or repeated)
+    return bool(_picked(ds) or {*extra_dims(ds)} - {*axes_of(ds)} or copied or repeated)
+
+
+def axes_of(ds: xr.Dataset) -> list[str]:
+    """The study's own parameters that the result has labels of, one or many."""
+    return [name for name in str(ds.attrs.get("axes", "")).split() if name in ds.coords]
+
+
+def picked_axes(ds: xr.Dataset) -> Place:
+    """Those of which one value has been selected."""
+    return {name: ds[name].item() for name in axes_of(ds) if not ds[name].ndim}
 
 
 def check_one_study(ds: xr.Dataset) -> None:
     """Before anything is worked out from the result's study."""
+    for dim in (dim for dim in axes_of(ds) if ds[dim].ndim):
+        value = label_text(ds[dim].values[0].item())
+        raise SweepError(
+            f"this needs one value of {dim}. Choose, as in --set {dim}={value} (in Python, "
+            f"ds.sel({dim}={value}))"
+        )
     if dims := extra_dims(ds):
         raise SweepError(
             f"this is worked out from the result's study, and along the dimension {dims[0]!r} it "
@@ -151,7 +167,8 @@ def check_one_study(ds: xr.Dataset) -> None:
 
 def _picked(ds: xr.Dataset) -> bool:
     """`sel` leaves the label of a dimension that it takes away."""
-    return any(labels.ndim == 0 and name != "training" for name, labels in ds.coords.items())
+    own = ("training", *axes_of(ds))
+    return any(labels.ndim == 0 and name not in own for name, labels in ds.coords.items())
 
 
 def pick_method(ds: xr.Dataset, method: str | None) -> str:

@@ -19,6 +19,7 @@ from sweep.reports.selection import (
     extra_dims,
     grouping,
     is_joined,
+    picked_axes,
     require,
     require_either,
 )
@@ -174,8 +175,11 @@ def _worst_cells(ds: xr.Dataset, count: int, path: str | None) -> pd.DataFrame:
     sample, method, level = kept[:, 1:].T.astype(np.int64)
     names, alpha = method_index(ds)[method], ds["alpha"].values[level]
     source = shlex.quote(str(path or ds.encoding.get("source", "RESULT")))
+    chosen = "".join(
+        f" --set {name}={value!r}".removesuffix(".0") for name, value in picked_axes(ds).items()
+    )
     lines = [
-        f"sweep export {source} --sample {k} > sample{k}.toml && "
+        f"sweep export {source} --sample {k}{chosen} > sample{k}.toml && "
         f"sweep solve sample{k}.toml --alpha {a!r} --method {shlex.quote(name)}"
         for k, a, name in zip(sample, alpha.tolist(), names, strict=True)
     ]

@@ -132,7 +132,7 @@ def test_a_result_grows():
 
 
 def test_yager_is_refused():
-    with pytest.raises(sweep.SweepError, match="'yager'.*does not apply with fuzzy_variables"):
+    with pytest.raises(sweep.SweepError, match=r"'yager'.*does not apply with fuzzy_variables"):
         sweep.run(study_of("signed", methods=["yager"]))
 
 
