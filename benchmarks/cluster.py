@@ -12,8 +12,8 @@ from unittest import mock
 import numpy as np
 
 import sweep
+from benchmarks.models import EVERYTHING, dense
 from benchmarks.report import against, figure, machine, table, write
-from benchmarks.workloads import EVERYTHING, dense
 from sweep.jobs.run import Sweep
 from sweep.runner import cluster
 
@@ -114,7 +114,7 @@ def cluster_table(seconds=_SECONDS):
     perturb = sweep.Perturbation(0.1, EVERYTHING)
     studies = {
         "Example 1": sweep.read_study("example1"),
-        "50 × 30": sweep.Study(dense(50, 30), perturb=perturb),
+        "50 × 30": sweep.Study(dense(50, 30, seed=1), perturb=perturb),
     }
     with tempfile.TemporaryDirectory() as folder, dask_processes(folder) as (client, _):
         rows = [_row(client, name, study, seconds) for name, study in studies.items()]

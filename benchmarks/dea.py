@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 
 import sweep
-from benchmarks.netlib import DATA
+from benchmarks.models import DATA
 from benchmarks.report import RESULTS, figure, machine, note, one_core, side_by_side, table, write
 
 SCHOOLS = DATA / "charnes1981.csv"

@@ -1,86 +1,111 @@
-"""Netlib's LPs through `sweep.parametric`, with costs and right sides perturbed by ±10%."""
+"""Public LPs through `sweep.parametric`, with their costs or their right sides moved by ±5%."""
 
-import os
-from pathlib import Path
+import statistics
+from functools import partial
 
 import cvxpy as cp
-import highspy
 import numpy as np
-import scipy.sparse as sp
 
 import sweep
-from benchmarks.report import against, figure, side_by_side, table
+from benchmarks.models import public_lps, read_lp
+from benchmarks.peers import DUAL, PRIMAL
+from benchmarks.report import against, figure, note, seconds, side_by_side, table
 
-DATA = Path(os.environ.get("SWEEP_DATA", Path(__file__).parents[2] / "shared" / "data"))
-_CELLS = 4000
 _STATUS = {"kOptimal": 1, "kInfeasible": 2, "kUnbounded": 3}
+_CELLS, _SLOW_CELLS = 2000, 200  # the latter where HiGHS takes milliseconds over each
+_SLOW = ("25fv47", "greenbea")
 
 
 class Perturbed:
-    def __init__(self, path, cells):
-        self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
-        self.highs.setOptionValue("presolve", "off")
-        self.highs.readModel(str(path))
-        lp, random = self.highs.getLp(), np.random.default_rng(1)
-        self.costs = lp.col_cost_ * random.uniform(0.9, 1.1, (cells, lp.num_col_))
-        factors = random.uniform(0.9, 1.1, (cells, lp.num_row_))
-        self.lower, self.upper = lp.row_lower_ * factors, lp.row_upper_ * factors
-        self.problem, self.values = self._model(lp)
+    """`moving` holds "costs", "sides" or both."""
 
-    def _model(self, lp):
-        stored = (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_)
-        A = sp.csc_array(stored, shape=(lp.num_row_, lp.num_col_)).tocsr()
+    def __init__(self, path, cells, moving=("costs", "sides"), relative=0.05):
+        self.highs, lp, matrix = read_lp(path)
+        random, self.moving = np.random.default_rng(1), moving
+
+        def factors(what, size):
+            reach = relative * (what in moving)
+            return random.uniform(1 - reach, 1 + reach, (cells, size))
+
+        self.costs = lp.col_cost_ * factors("costs", lp.num_col_)
+        sides = np.array([lp.row_lower_, lp.row_upper_])[:, None]
+        self.lower, self.upper = sides * factors("sides", lp.num_row_)
+        self.values = {}
+        self.problem = self._model(lp, matrix)
+
+    def _given(self, what, array):
+        if what not in self.moving:
+            return array[0]
+        self.values[parameter := cp.Parameter(array.shape[1])] = array
+        return parameter
+
+    def _model(self, lp, matrix):
         x = cp.Variable(lp.num_col_, "x", bounds=[np.array(lp.col_lower_), np.array(lp.col_upper_)])
-        cost = cp.Parameter(lp.num_col_)
-        values, rows, equal = {cost: self.costs}, [], self.lower[0] == self.upper[0]
+        rows, equal = [], self.lower[0] == self.upper[0]
         for chosen, sides, relate in [
             (equal, self.lower, cp.Expression.__eq__),
             (~equal & np.isfinite(self.lower[0]), self.lower, cp.Expression.__ge__),
             (~equal & np.isfinite(self.upper[0]), self.upper, cp.Expression.__le__),
         ]:
             if chosen.any():
-                side = cp.Parameter(int(chosen.sum()))
-                values[side] = sides[:, chosen]
-                rows.append(relate(A[chosen] @ x, side))
-        return cp.Problem(cp.Minimize(cost @ x + lp.offset_), rows), values
+                rows.append(relate(matrix[chosen] @ x, self._given("sides", sides[:, chosen])))
+        return cp.Problem(cp.Minimize(self._given("costs", self.costs) @ x + lp.offset_), rows)
 
-    def by_highs(self, hot):
-        """Statuses and values. The model stays in HiGHS, which keeps its basis and its factors."""
+    def by_us(self):
+        """Compiling the problem is part of the work."""
+        fresh = cp.Problem(self.problem.objective, self.problem.constraints)
+        return sweep.parametric(fresh, self.values, workers=1)
+
+    def by_highs(self, strategy=DUAL, cells=None, hot=True):
+        """Statuses and values. HiGHS keeps its model and factors, and is told only what moved."""
         highs, found = self.highs, []
+        highs.setOptionValue("simplex_strategy", strategy)
+        highs.setOptionValue("presolve", "off" if hot else "on")
         columns, rows = (np.arange(a.shape[1], dtype=np.int32) for a in (self.costs, self.lower))
-        for cost, lower, upper in zip(self.costs, self.lower, self.upper, strict=True):
-            highs.changeColsCost(len(columns), columns, cost)
-            if hasattr(highs, "changeRowsBounds"):
-                highs.changeRowsBounds(len(rows), rows, lower, upper)
-            else:
-                for row in rows:
-                    highs.changeRowBounds(row, lower[row], upper[row])
+        for cell in range(cells or len(self.costs)):
+            if "costs" in self.moving:
+                highs.changeColsCost(len(columns), columns, self.costs[cell])
+            if "sides" in self.moving:
+                highs.changeRowsBounds(len(rows), rows, self.lower[cell], self.upper[cell])
             if not hot:
                 highs.clearSolver()
             highs.run()
-            found.append((highs.getModelStatus(), highs.getObjectiveValue()))
-        status = np.array([_STATUS[status.name] for status, _ in found])
-        return status, np.where(status == 1, [value for _, value in found], np.nan)
+            found.append(
+                (highs.getModelStatus(), highs.getObjectiveValue(), highs.getSolution().col_value)
+            )
+        status = np.array([_STATUS.get(status.name, 0) for status, *_ in found])
+        return status, np.where(status == 1, [value for _, value, _ in found], np.nan)
+
+
+def race(name, path, moving):
+    """Seconds an LP, ours and HiGHS's by its faster simplex, and the share that is optimal."""
+    cells = _SLOW_CELLS if name in _SLOW else _CELLS
+    lp, some = Perturbed(path, cells, [moving]), cells // 5
+    ds = lp.by_us()
+    assert (ds["status"] != sweep.Status.FAILED).all()
+    lp.by_highs(cells=1, hot=False)
+    strategy = min((DUAL, PRIMAL), key=lambda s: seconds(partial(lp.by_highs, s, some // 10)))
+    status, value = lp.by_highs(strategy, some)
+    decided = np.flatnonzero(status)
+    np.testing.assert_array_equal(ds["status"][decided], status[decided])
+    np.testing.assert_allclose(ds["objective"][decided], value[decided], rtol=1e-6)
+    ours, theirs = side_by_side([lp.by_us, partial(lp.by_highs, strategy, some)], 2)
+    note(name, moving, figure(ours / cells * 1e6), figure(theirs / some * 1e6), "µs")
+    return ours / cells, theirs / some, np.mean(status == 1)
 
 
 def netlib_table():
-    rows = []
-    for path in sorted((DATA / "netlib").glob("*.mps")):
-        lp = Perturbed(path, _CELLS)
-
-        def ours(lp=lp):
-            fresh = cp.Problem(lp.problem.objective, lp.problem.constraints)
-            return sweep.parametric(fresh, lp.values, workers=1)
-
-        ds, (status, value) = ours(), lp.by_highs(hot=False)
-        np.testing.assert_array_equal(ds["status"], status)
-        np.testing.assert_allclose(ds["objective"], value, rtol=1e-6)
-        own, hot = side_by_side([ours, lambda lp=lp: lp.by_highs(hot=True)])
-        size = f"{lp.costs.shape[1]} × {lp.lower.shape[1]}"
-        times = [figure(time / _CELLS * 1e6) for time in (own, hot)]
-        rows.append([path.stem, size, f"{np.mean(status == 1):.0%}", *times, against(hot / own, 1)])
+    rows, ratios = [], []
+    for name, path in public_lps().items():
+        rows.append([name, "{1:,} × {0:,}".format(*read_lp(path)[2].shape)])
+        for moving in ("costs", "sides"):
+            ours, theirs, optimal = race(name, path, moving)
+            rows[-1] += [f"{optimal:.0%}", figure(ours * 1e6), against(theirs / ours, 1)]
+            ratios.append(theirs / ours)
     if not rows:
         return "Not measured: set SWEEP_DATA to a folder that holds netlib/*.mps."
-    header = ["LP", "variables × rows", "optimal", "µs an LP", "hot HiGHS", "against hot HiGHS"]
-    return table(header, rows)
+    header = ["LP", "variables × rows"]
+    for moving in ("costs", "sides"):
+        header += [f"{moving} move: optimal", "µs an LP", "against HiGHS"]
+    mean = against(statistics.geometric_mean(ratios), 2)
+    return f"{table(header, rows)}\n\nThe geometric mean is {mean}."

@@ -1,7 +1,8 @@
 """Borza and Rambely's method as a skilled user would loop it with other tools.
 
 The peers are handed their cells already sampled and cut, and their models already built. They
-assume what holds in these workloads: positive denominators, a best above zero, and no equalities.
+assume what holds in these workloads: positive denominators, and a bounded region. Only HiGHS takes
+equalities.
 """
 
 from typing import NamedTuple
@@ -13,6 +14,8 @@ import scipy.sparse as sp
 
 from sweep.jobs.prepared import Prepared
 
+DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies
+
 
 class Cut(NamedTuple):
     """Cells first. The region is A z ≤ 0: `region` is A's pattern, and `entries` its values."""
@@ -21,6 +24,7 @@ class Cut(NamedTuple):
     entries: np.ndarray
     numerators: np.ndarray  # (criterion, cell, variable + 1)
     denominators: np.ndarray
+    equalities: int  # the first rows
 
 
 def cut(study, cells):
@@ -29,21 +33,36 @@ def cut(study, cells):
     pattern = plan.cutter.pattern
     region = sp.csr_array((np.ones(len(pattern.rows)), (pattern.rows, pattern.columns)))
     arrays = found.entries, found.numerators[0, :2], found.denominators[0, ::-1]
-    return Cut(region, *(np.swapaxes(array[..., :cells], -1, -2).copy() for array in arrays))
+    return Cut(
+        region,
+        *(np.swapaxes(array[..., :cells], -1, -2).copy() for array in arrays),
+        pattern.equalities,
+    )
 
 
 def borza(peer, data):
-    """(best lower, best upper, β, ε) for each cell."""
+    """(best lower, best upper, β, ε) for each cell.
+
+    It knows the sign of each extreme in advance, from a first run, and so solves no LP in vain.
+    """
     N, D, everywhere = data.numerators, data.denominators, np.arange(len(data.entries))
-    best = np.array([peer.ratio(everywhere, N[i], D[i]) for i in range(2)])
-    low = -np.array([peer.ratio(everywhere, -N[i], D[i]) for i in range(2)])
-    high, plain = best.copy(), D.copy()
-    if len(negative := np.flatnonzero(low[0] < 0)):  # the paper then divides by D_L
-        plain[0, negative] = D[1, negative]
-        high[0, negative] = peer.ratio(negative, N[0], plain[0])
-        low[0, negative] = -peer.ratio(negative, -N[0], plain[0])
+    known = vars(peer).setdefault("negative", {})
+
+    def extreme(i, sign):
+        """With the denominator that goes with its sign."""
+        if (i, sign) not in known:
+            known[i, sign] = sign * peer.ratio((i, sign), everywhere, sign * N[i], D[i]) < 0
+        return np.where(known[i, sign][:, None], D[1 - i], D[i])
+
+    own, plain = [extreme(0, 1), extreme(1, 1)], np.stack([extreme(0, -1), extreme(1, 1)])
+    best = np.array([peer.ratio((i, 1), everywhere, N[i], own[i]) for i in range(2)])
+    low = -np.array([peer.ratio((i, -1), everywhere, -N[i], plain[i]) for i in range(2)])
+    high = best.copy()
+    if len(crosses := np.flatnonzero(known[0, -1] & ~known[0, 1])):  # the paper divides by D_L
+        high[0, crosses] = peer.ratio("crosses", crosses, N[0], plain[0])
     z = peer.max_min((N - low[..., None] * plain) / (high - low)[..., None], plain)
-    values = (N * z[:, :-1]).sum(axis=2) / (D * z[:, :-1]).sum(axis=2)
+    top, bottom = (N * z[:, :-1]).sum(axis=2), (D * z[:, :-1]).sum(axis=2)
+    values = top / np.where(top < 0, bottom[::-1], bottom)
     return np.stack([*best, z[:, -1], (best - values).max(axis=0)], axis=1)
 
 
@@ -60,15 +79,19 @@ def _max_min_rows(E, D):
 
 
 class Highs:
-    """highspy, with presolve off. Each of the five LPs passes its last basis on."""
+    """highspy, with presolve off. Each of the five LPs passes its last basis on, even from one
+    timing to the next, so that no cold start counts."""
 
-    def __init__(self, data):
+    def __init__(self, data, strategy=DUAL):
         self.data, self.highs = data, highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "off")
+        self.highs.setOptionValue("simplex_strategy", strategy)
+        self.lower = np.where(np.arange(data.region.shape[0]) < data.equalities, 0, -np.inf)
+        self.bases = {}
 
-    def _loop(self, cells, pattern, tails, costs, lower, upper, read):
-        highs, (starts, indices), basis, found = self.highs, pattern, None, []
+    def _loop(self, role, cells, pattern, tails, costs, lower, upper, read):
+        highs, (starts, indices), basis, found = self.highs, pattern, self.bases.get(role), []
         n, m = costs.shape[1], len(upper)
         zeros, free, continuous = np.zeros(n), np.full(n, np.inf), np.zeros(n, np.int32)
         for cell in cells:
@@ -81,23 +104,25 @@ class Highs:
             highs.run()
             basis = highs.getBasis()
             found.append(read())
+        self.bases[role] = basis
         return np.array(found)
 
-    def ratio(self, cells, N, D):
+    def ratio(self, role, cells, N, D):
         m, n = self.data.region.shape
-        lower, upper = np.append(np.full(m, -np.inf), 1), np.append(np.zeros(m), 1)
+        lower, upper = np.append(self.lower, 1), np.append(np.zeros(m), 1)
         pattern = _with_rows(self.data.region, n)
-        return self._loop(cells, pattern, D, N, lower, upper, self.highs.getObjectiveValue)
+        return self._loop(role, cells, pattern, D, N, lower, upper, self.highs.getObjectiveValue)
 
     def max_min(self, E, D):
         (m, n), count = self.data.region.shape, E.shape[1]
         costs = np.tile(np.append(np.zeros(n), 1), (count, 1))
         return self._loop(
+            "max-min",
             range(count),
             _with_rows(self.data.region, n, n, n + 1, n + 1),
             _max_min_rows(E, D),
             costs,
-            np.full(m + 4, -np.inf),
+            np.append(self.lower, [-np.inf] * 4),
             np.append(np.zeros(m), [1, 1, 0, 0]),
             lambda: self.highs.getSolution().col_value,
         )
@@ -124,7 +149,7 @@ class Cvxpy:
         self.entries.value = self.data.entries[cell]
         return problem.solve(self.solver, canon_backend="COO")
 
-    def ratio(self, cells, N, D):
+    def ratio(self, role, cells, N, D):
         found = []
         for cell in cells:
             self.N.value, self.D.value = N[cell], D[cell]
@@ -166,7 +191,7 @@ class Moreau:
         solved = [status == moreau.SolverStatus.Solved for status in solver.info.status]
         return np.where(np.array(solved)[:, None], z, np.nan)
 
-    def ratio(self, cells, N, D):
+    def ratio(self, role, cells, N, D):
         region = self.data.region
         m, n = region.shape
         pattern = np.append(0, n + region.indptr), np.append(np.arange(n), region.indices)

@@ -1,77 +1,77 @@
 """The studies that are timed."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-import scipy.sparse as sp
-
 import sweep
-from sweep.model.samples import Samples
+from benchmarks import models
+from benchmarks.models import EVERYTHING, OBJECTIVE, dense, production, sparse, transportation
 
-EVERYTHING = ["numerator", "denominator", "matrix", "rhs"]
+SEEDS = range(1, 6)
 
 
 class Workload(NamedTuple):
     name: str
-    study: sweep.Study
-    peer_samples: tuple[float, float, float]  # for HiGHS, cvxpy and Moreau: a second or so each
-    floors: tuple[float, float]  # against HiGHS and against cvxpy
+    problem: Callable[[int], sweep.Problem | sweep.Family]  # from a seed
+    samples: int
+    peer_samples: float  # for HiGHS: some tenths of a second
+    floor: float  # against HiGHS
+    targets: list[str] = EVERYTHING
+    relative: float = 0.1
+
+    def study(self, seed=1):
+        problem = self.problem(seed)
+        fixed = not isinstance(problem, sweep.Family)
+        perturb = sweep.Perturbation(self.relative, self.targets) if fixed else ()
+        keys = {"methods": ["borza"], "samples": self.samples, "perturb": perturb, "seed": seed}
+        return sweep.Study(problem, **keys)
 
 
-def dense(n, m):
-    return Samples(sweep.Study(sweep.Family("dense", (n, m)))).problem(0)
-
-
-def sparse(n, m, fixed_cost=0.0, per_column=5):
-    """Like a dense one, but each variable stands in only a few rows.
-
-    A few variables then make the optimum. With a large fixed cost, hundreds do.
-    """
-    random = np.random.default_rng(1)
-    rows = np.concatenate([random.choice(m, per_column, replace=False) for _ in range(n)])
-    places = (rows, np.repeat(np.arange(n), per_column))
-    matrix = sp.csr_array((random.uniform(1, 10, len(rows)), places), shape=(m, n))
-    numerator, denominator = random.uniform(1, 10, (2, n + 1))
-    denominator[-1] += fixed_cost
-    outline = sweep.Problem.from_arrays(
-        numerator, denominator, matrix, random.uniform(5 * n, 10 * n, m)
-    )
-    sides = random.uniform(0, 0.3, (len(outline.coefficients), 2))
-    return outline.with_numbers(
-        lambda i, c: type(c).of([c.a * (1 - sides[i, 0]), c.a, c.a * (1 + sides[i, 1])])
-    )
-
-
-def borza(problem, samples, relative=0.1, targets=EVERYTHING):
-    perturb = () if isinstance(problem, sweep.Family) else sweep.Perturbation(relative, targets)
-    return sweep.Study(problem, methods=["borza"], samples=samples, perturb=perturb)
-
-
-def example(number):
+def _example(number, _seed):
     return sweep.read_study(f"example{number}").problem
 
 
-def workloads():
-    ahead = (1, 1)
+def _fresh(n, m, _seed):
+    return sweep.Family("dense", (n, m))
+
+
+def small_bases():
     return [
-        Workload("Example 1", borza(example(1), 40_000), (100, 6, 100), (30, 1000)),
-        Workload("12 × 7", borza(dense(12, 7), 20_000), (80, 6, 40), (20, 500)),
-        Workload("50 × 30", borza(dense(50, 30), 2000), (20, 3, 3), (20, 150)),
-        Workload("200 × 100", borza(dense(200, 100), 100), (3, 1, 1), (3, 5)),
-        Workload(
-            "Example 3, objective only",
-            borza(example(3), 10_000, targets=EVERYTHING[:2]),
-            (80, 6, 40),
-            (10, 300),
-        ),
-        Workload("sparse 2,000 × 1,000", borza(sparse(2000, 1000), 30), (6, 1, 0.05), (0.9, 1)),
-        Workload(
-            "the same, large bases", borza(sparse(2000, 1000, 1e6), 3), (3, 0.5, 0.05), (0.9, 1)
-        ),
-        Workload("12 × 7, ±50%", borza(dense(12, 7), 10_000, 0.5), (80, 6, 40), ahead),
-        Workload("50 × 30, ±50%", borza(dense(50, 30), 1000, 0.5), (20, 3, 3), ahead),
-        Workload(
-            "12 × 7, fresh", borza(sweep.Family("dense", (12, 7)), 10_000), (80, 6, 40), ahead
-        ),
-        Workload("50 × 30, fresh", borza(sweep.Family("dense", (50, 30)), 1000), (20, 3, 3), ahead),
+        Workload("Example 1", partial(_example, 1), 20_000, 30, 30),
+        Workload("12 × 7", partial(dense, 12, 7), 10_000, 20, 20),
+        Workload("50 × 30", partial(dense, 50, 30), 600, 8, 20),
+        Workload("200 × 100", partial(dense, 200, 100), 30, 1, 3),
+        Workload("Example 3, objective only", partial(_example, 3), 5000, 20, 10, OBJECTIVE),
+        Workload("sparse 2,000 × 1,000", partial(sparse, 2000, 1000), 15, 1, 0.9),
+        Workload("12 × 7, ±50%", partial(dense, 12, 7), 5000, 20, 1, relative=0.5),
+        Workload("50 × 30, ±50%", partial(dense, 50, 30), 400, 8, 1, relative=0.5),
+        Workload("12 × 7, fresh", partial(_fresh, 12, 7), 4000, 20, 1),
+        Workload("50 × 30, fresh", partial(_fresh, 50, 30), 400, 8, 1),
     ]
+
+
+def large_bases():
+    def costly(family, n, m, fixed_cost):
+        return partial(family, n, m, fixed_cost=fixed_cost)
+
+    loads = [
+        Workload("transportation 10 × 10", partial(transportation, 10, 10), 800, 10, 25, OBJECTIVE),
+        Workload("transportation 30 × 20", partial(transportation, 30, 20), 200, 4, 12, OBJECTIVE),
+        Workload("transportation 50 × 30", partial(transportation, 50, 30), 100, 2, 10, OBJECTIVE),
+        Workload("production 5 × 12", partial(production, 5, 12), 300, 5, 6, OBJECTIVE),
+        Workload("production 20 × 12", partial(production, 20, 12), 100, 2, 4, OBJECTIVE),
+        Workload("50 × 30, fixed cost 1e4", costly(dense, 50, 30, 1e4), 400, 8, 25),
+        Workload("200 × 100, fixed cost 1e5", costly(dense, 200, 100, 1e5), 30, 1, 8),
+        Workload("sparse 400 × 200, fixed cost 1e6", costly(sparse, 400, 200, 1e6), 15, 1, 2),
+        Workload(
+            "sparse 2,000 × 1,000, fixed cost 1e6", costly(sparse, 2000, 1000, 1e6), 2, 1, 0.9
+        ),
+    ]
+    for name, path in models.public_lps().items():
+        if path.parent.name == "netlib" or name in ("shell", "standata"):
+            sizes = (300, 8) if path.parent.name == "netlib" else (50, 2)
+            loads.append(
+                Workload(f"{name} as a ratio", partial(models.real, name), *sizes, 3, OBJECTIVE)
+            )
+    return loads

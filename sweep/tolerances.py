@@ -35,6 +35,10 @@ NO_LIMIT = 1e300
 # A difference this small beside its operands is what rounding left of a zero.
 RESIDUE = 1e-12
 
+# In the last resort, the data is taken to be in doubt by this share: first as much as computed
+# data may be, and if that loses the answer, only in its last bit.
+DOUBTS = (1e-12, 2e-16)
+
 # Entries of a scaled solution this small beside the largest are tried as zeros, in this order.
 # The certificate judges the outcome, so a wrong guess costs time and never truth.
 NOISE = (1e-12, 1e-10, 1e-8, 0.0)
@@ -57,6 +61,13 @@ SIMPLEX_ZERO = 1e-11  # an infeasibility or a reduced cost that counts as none
 SIMPLEX_PIVOT = 1e-9  # the smallest entry to divide by
 SIMPLEX_INSTALL = 1e-5  # the same for a borrowed basis, whose columns can be left out
 SIMPLEX_SHIFTS = (1e-7, 1e-9, 1e-11, 0.0)  # the perturbation against cycling, round by round
+
+# The sparse simplex measures against the largest x or y, so that it can keep its units for long.
+SPARSE_ZERO = (1e-12, 1e-14)  # what counts as none: at first, and once answers are refined
+SPARSE_SHIFTS = (1e5, 1e3, 10.0, 1.0)  # the perturbation, round by round, in multiples of that
+SPARSE_DROP = 1e-14  # an element of a scaled tableau that is not worth the work
+SPARSE_AGREE = 1e-6  # a pivot's two computations must be this near, or it is rounding
+SPARSE_THRESHOLD = 0.1  # the least share of its row's largest entry that a pivot of the LU has
 
 # The tightest feasibility tolerance that HiGHS accepts.
 HIGHS_FEASIBLE = 1e-10

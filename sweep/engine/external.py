@@ -1,16 +1,14 @@
 """Drive another LP solver, cell by cell: scale for it, break ties, and certify its answers."""
 
 import numpy as np
-import scipy.sparse as sp
 
-from sweep.arrays import Floats
 from sweep.engine.kernel.basis import Answers
 from sweep.engine.kernel.batch import FIXED, Batch
 from sweep.engine.kernel.certificate import Candidate
 from sweep.engine.kernel.lanes import WIDTH
-from sweep.engine.kernel.scaling import ATTEMPTS, Scale, has_drifted, rescale, scaled_entries
+from sweep.engine.kernel.scaling import ATTEMPTS, Scale, has_drifted, rescale
 from sweep.engine.kernel.verdicts import is_infeasible, is_optimal, is_unbounded
-from sweep.engine.plain import Adapter, Cone
+from sweep.engine.plain import Adapter, Cone, ScaledCell
 from sweep.engine.precise import solve_precisely
 from sweep.engine.refinement import refinements
 from sweep.status import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
@@ -24,38 +22,25 @@ class External:
         self.lp, self.adapter = lp, adapter
         self.scale, self.candidate = Scale.allocate(lp), Candidate.allocate(lp)
         self._scaled = False
-        self._entries = np.empty(len(lp.column))
-        self._linear = np.flatnonzero(lp.column[: lp.row_start[lp.m]] < lp.n)
-        starts = np.searchsorted(self._linear, lp.row_start[: lp.m + 1])
-        places = lp.column[self._linear].astype(np.int32), starts.astype(np.int32)
-        self._matrix = sp.csr_array((np.zeros(len(self._linear)), *places), shape=(lp.m, lp.n))
-        self._constants = np.zeros(lp.m)
+        self._data = ScaledCell(lp)
 
-    def solve(self, cell: int, out: Answers, hot: bool = True) -> None:
-        for attempt in range(0 if hot else 1, ATTEMPTS):
+    def solve(self, cell: int, out: Answers) -> None:
+        for attempt in range(ATTEMPTS):
             if attempt or not self._scaled or has_drifted(self.lp, cell, self.scale):
                 rescale(self.lp, cell, self.scale, attempt)
                 self._scaled = True
-            out.status[cell] = self._attempt(cell, attempt, out) if self._load(cell) else FAILED
+            finite = self._data.load(cell, self.scale)
+            out.status[cell] = self._attempt(cell, attempt, out) if finite else FAILED
             if out.status[cell] != FAILED:
                 return
         out.status[cell] = solve_precisely(self.lp, cell, out)
-
-    def _load(self, cell: int) -> bool:
-        """Returns whether all the cell's data is finite, but for rows that are no limit."""
-        lp, last = self.lp, slice(self.lp.column_start[self.lp.n], None)
-        scaled_entries(lp, cell, self.scale, self._entries)
-        self._entries.take(self._linear, out=self._matrix.data, mode="clip")
-        self._constants[lp.column_row[last]] = self._entries[lp.column_entry[last]]
-        lifted = (self._constants == np.inf) & (lp.kind[lp.n :] != FIXED)
-        return np.count_nonzero(~np.isfinite(self._entries)) == np.count_nonzero(lifted)
 
     def _attempt(self, cell: int, attempt: int, out: Answers) -> int:
         """Take the objectives in turn, each on the optimal face of those before it."""
         lp, c = self.lp, self.candidate
         lane = max(0, cell + WIDTH - lp.cells)
         for objective in range(lp.objectives):
-            cone, found = Cone(self._cost(objective), self._matrix, self._constants, lp.kind), None
+            cone, found = self._data.cone(objective, lp.kind), None
             for found in refinements(cone, self.adapter, attempt):
                 if is_optimal(lp, cell, objective, *found, self.scale, c):
                     break
@@ -76,13 +61,6 @@ class External:
                 break
             lp = lp._replace(kind=np.where(pinned, np.int8(FIXED), lp.kind))
         return OPTIMAL
-
-    def _cost(self, objective: int) -> Floats:
-        lp = self.lp
-        stored = slice(*lp.row_start[lp.m + objective :][:2])
-        cost = np.zeros(lp.n + 1)
-        cost[lp.column[stored]] = self._entries[stored]
-        return cost[:-1]
 
     def _disprove(self, lp: Batch, cell: int, objective: int, cone: Cone, attempt: int) -> int:
         """Rays come from LPs of their own, which any solver can answer in the same way."""

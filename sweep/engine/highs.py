@@ -5,7 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from sweep.arrays import Floats, Ints
+from sweep.arrays import Flags, Floats, Ints
 from sweep.engine.plain import PlainLP
 from sweep.tolerances import HIGHS_FEASIBLE
 
@@ -32,39 +32,68 @@ def iteration_limit(lp: PlainLP) -> int:
 
 
 class Highs:
-    """Starts each LP from the last optimal basis."""
+    """Keeps its model and factors while the matrix stays, and else its last optimal basis."""
 
     def __init__(self) -> None:
-        self._highs: Any = highspy.Highs()  # its stubs lack some of its methods
+        self._highs = _new(OPTIONS)
         self._basis: highspy.HighsBasis | None = None
-        self._set({"output_flag": False, **OPTIONS})
+        self._held: tuple[Floats, Ints] | None = None  # the matrix that it solved last, hot
 
     def __call__(self, lp: PlainLP, attempt: int) -> tuple[Floats, Floats] | None:
-        highs, matrix = self._highs, lp.matrix
-        m, n = matrix.shape
-        self._set({**ATTEMPTS[attempt], "simplex_iteration_limit": iteration_limit(lp)})
-        sizes = n, m, matrix.nnz, _BY_ROWS, _MINIMISE
-        bounds = lp.lower[:n], lp.upper[:n], lp.lower[n:], lp.upper[n:]
-        entries = matrix.indptr, matrix.indices, matrix.data
-        accepted = highs.passModel(*sizes, 0.0, lp.cost, *bounds, *entries, np.zeros(n, np.int32))
-        if accepted == highspy.HighsStatus.kError:
+        highs, (m, n) = self._highs, lp.matrix.shape
+        _set(highs, {**ATTEMPTS[attempt], "simplex_iteration_limit": iteration_limit(lp)})
+        held, self._held = self._held, None
+        matrix = lp.matrix.data, lp.matrix.indices
+        if attempt == 0 and held and all(map(np.array_equal, held, matrix)):
+            columns, rows = np.arange(n, dtype=np.int32), np.arange(m, dtype=np.int32)
+            highs.changeColsCost(n, columns, lp.cost)
+            highs.changeColsBounds(n, columns, lp.lower[:n], lp.upper[:n])
+            highs.changeRowsBounds(m, rows, lp.lower[n:], lp.upper[n:])
+        elif not _load(highs, lp):
             return None
-        if attempt == 0 and self._basis is not None:
+        elif attempt == 0 and self._basis is not None:
             highs.setBasis(self._basis)
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not _solves(highs):
             return None
         if attempt == 0:
-            self._basis = highs.getBasis()
+            self._basis, self._held = highs.getBasis(), (matrix[0].copy(), matrix[1])
         solution = highs.getSolution()
         return np.fromiter(solution.col_value, float, n), np.fromiter(solution.row_dual, float, m)
 
-    def basic_variables(self) -> Ints:
-        """Of the last LP: column j as j, and row i as −1 − i."""
-        highs = self._highs
-        factored = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and highs.getNumNz()
-        return highs.getBasicVariables()[1] if factored else np.empty(0, np.int64)
 
-    def _set(self, options: dict) -> None:
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+def last_basis(lp: PlainLP) -> Flags | None:
+    """Which variables are basic, after a cold solve with presolve. It may have found no optimum."""
+    highs = _new({"simplex_iteration_limit": iteration_limit(lp)})
+    if not _load(highs, lp):
+        return None
+    highs.run()
+    if not (basis := highs.getBasis()).valid:
+        return None
+    statuses = [*basis.col_status, *basis.row_status]
+    return np.array([each.value for each in statuses]) == highspy.HighsBasisStatus.kBasic.value
+
+
+def _new(options: dict[str, Any]) -> Any:
+    """Any, because highspy's stubs lack some of its methods."""
+    highs = highspy.Highs()
+    _set(highs, {"output_flag": False, **options})
+    return highs
+
+
+def _set(highs: Any, options: dict[str, Any]) -> None:
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+
+
+def _load(highs: Any, lp: PlainLP) -> bool:
+    m, n = lp.matrix.shape
+    sizes = n, m, lp.matrix.nnz, _BY_ROWS, _MINIMISE
+    bounds = lp.lower[:n], lp.upper[:n], lp.lower[n:], lp.upper[n:]
+    entries = lp.matrix.indptr, lp.matrix.indices, lp.matrix.data
+    status = highs.passModel(*sizes, 0.0, lp.cost, *bounds, *entries, np.zeros(n, np.int32))
+    return bool(status != highspy.HighsStatus.kError)
+
+
+def _solves(highs: Any) -> bool:
+    highs.run()
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)

@@ -6,6 +6,7 @@ last digits do, and one that those digits could make zero counts as zero. There 
 tolerance, so units do not matter.
 """
 
+import contextlib
 import decimal
 import math
 import random
@@ -13,15 +14,16 @@ from decimal import Decimal
 
 import numpy as np
 
+from sweep.arrays import Floats
 from sweep.engine.kernel.basis import Answers
 from sweep.engine.kernel.batch import FIXED, FREE, NONNEGATIVE, Batch
-from sweep.engine.kernel.scaling import Scale, scaled_entries
+from sweep.engine.kernel.scaling import Scale
+from sweep.engine.plain import Cone, ScaledCell
 from sweep.status import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
-from sweep.tolerances import RESIDUE
+from sweep.tolerances import DOUBTS, NO_LIMIT, RESIDUAL
 
 _DIGITS = 200
 _LOST = Decimal("1e-170")  # what is left of a sum that cancels exactly
-_RESIDUE = Decimal(RESIDUE)
 _MOST_ENTRIES, _MOST_UPDATES = 20_000, 2_000_000  # some seconds
 _CONSTANT = -1
 
@@ -35,30 +37,48 @@ class _TooLongError(Exception):
 
 def solve_precisely(lp: Batch, cell: int, out: Answers) -> int:
     """The cell's status. An optimum is written to `out`."""
-    entries = np.empty(len(lp.column))
-    scaled_entries(lp, cell, Scale.allocate(lp), entries)
-    limits = lp.column_entry[lp.column_start[lp.n] :]
-    if np.isnan(entries).any() or np.isinf(np.delete(entries, limits)).any():
+    data = ScaledCell(lp)
+    finite, cone = data.load(cell, Scale.allocate(lp)), data.cone(0, lp.kind)
+    if not finite:
+        impossible = (cone.constants == -np.inf) | (
+            np.isinf(cone.constants) & (lp.kind[lp.n :] == FIXED)
+        )
+        return INFEASIBLE if impossible.any() and not np.isnan(data.entries).any() else FAILED
+    if np.count_nonzero(data.entries) > _MOST_ENTRIES:
         return FAILED
-    equal = lp.kind[lp.n + lp.column_row[lp.column_start[lp.n] :]] == FIXED
-    if (np.isinf(entries[limits]) & (equal | (entries[limits] < 0))).any():
-        return INFEASIBLE
-    if np.count_nonzero(entries) > _MOST_ENTRIES:
-        return FAILED
-    with decimal.localcontext(prec=_DIGITS):
-        try:
-            return _solve(lp, _Dictionary(lp, entries.tolist()), cell, out)
-        except _TooLongError:
-            return FAILED
+    with decimal.localcontext(prec=_DIGITS), contextlib.suppress(_TooLongError):
+        for doubt in DOUBTS:
+            status, x, dual = _solve(lp, _Dictionary(lp, data.entries.tolist(), doubt), cell, out)
+            if status != OPTIMAL:
+                return status
+            if _balances(cone, x, dual[lp.n :]):
+                out.x[:, cell], out.dual[:, cell] = x, dual[: len(out.dual)]
+                return OPTIMAL
+    return FAILED
+
+
+def _balances(lp: Cone, x: Floats, y: Floats) -> bool:
+    """The certificate without its caps, which are for bases that may be singular. It fails where a
+    number was taken for zero that others depend on."""
+    n, sizes, sides = len(x), abs(lp.matrix), np.minimum(lp.constants, NO_LIMIT)
+    with np.errstate(all="ignore"):
+        primal = np.concatenate([x, lp.matrix @ x + sides])
+        room = RESIDUAL * np.concatenate([np.zeros(n), sizes @ np.abs(x) + np.abs(sides)])
+        dual = np.concatenate([lp.cost - y @ lp.matrix, y])
+        give = RESIDUAL * np.concatenate([np.abs(lp.cost) + np.abs(y) @ sizes, np.zeros(len(y))])
+    tight, level = np.abs(primal) <= room, np.abs(dual) <= give
+    signed = (primal >= -room) & (dual >= -give) & (tight | level)
+    holds = np.select([lp.kind == FIXED, lp.kind == FREE], [tight, level], signed)
+    return bool(holds.all() and np.isfinite([room, give]).all())
 
 
 class _Dictionary:
     """Each basic variable and each objective, as an affine function of the other variables."""
 
-    def __init__(self, lp: Batch, entries: list[float]) -> None:
+    def __init__(self, lp: Batch, entries: list[float], doubt: float) -> None:
         self.kind = [*lp.kind.tolist(), *[FREE] * lp.objectives]
         self.rows: dict[int, dict[int, _Number]] = {}
-        self._updates = 0
+        self._doubt, self._updates = Decimal(doubt), 0
         columns = [_CONSTANT if j == lp.n else j for j in lp.column.tolist()]
         for i in range(lp.m + lp.objectives):
             stored = range(lp.row_start[i], lp.row_start[i + 1])
@@ -69,7 +89,7 @@ class _Dictionary:
 
     def at(self, basic: int, column: int = _CONSTANT) -> Decimal:
         value, drift = self.rows.get(basic, {}).get(column, _ZERO)
-        return value if abs(value) > _RESIDUE * abs(drift) else _ZERO[0]
+        return value if abs(value) > self._doubt * abs(drift) else _ZERO[0]
 
     def basic(self, kind: int) -> list[int]:
         return sorted(v for v in self.rows if self.kind[v] == kind)
@@ -105,21 +125,23 @@ def _number(value: float) -> _Number:
     return Decimal(value), Decimal(value) * Decimal(share)
 
 
-def _solve(lp: Batch, table: _Dictionary, cell: int, out: Answers) -> int:
-    if not _reach_feasibility(table, lp.n):
-        return INFEASIBLE
+def _solve(lp: Batch, table: _Dictionary, cell: int, out: Answers) -> tuple[int, Floats, Floats]:
+    """A status, x, and each variable's dual for the first objective."""
     first = lp.n + lp.m
+    x, dual = np.zeros(lp.n), np.zeros(first)
+    if not _reach_feasibility(table, lp.n):
+        return INFEASIBLE, x, dual
     for objective in range(first, first + lp.objectives):
         if not _descend(table, objective) and objective < first + lp.objectives - 1:
-            return UNBOUNDED
+            return UNBOUNDED, x, dual
         for v in table.movers(objective):
             table.kind[v] = FIXED
         if objective == first:
             out.value[0, cell] = table.at(first)
             out.unique[cell] = all(v in table.rows or table.kind[v] == FIXED for v in range(first))
-            out.dual[:, cell] = [table.at(first, v) for v in range(len(out.dual))]
-    out.x[:, cell] = [table.at(j) for j in range(lp.n)]
-    return OPTIMAL if np.isfinite([*out.x[:, cell], out.value[0, cell]]).all() else FAILED
+            dual[:] = [table.at(first, v) for v in range(first)]
+    x[:] = [table.at(j) for j in range(lp.n)]
+    return OPTIMAL, x, dual
 
 
 def _reach_feasibility(table: _Dictionary, n: int) -> bool:

@@ -1,5 +1,6 @@
 """A parametrized cvxpy LP, compiled once."""
 
+import copy
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -10,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from cvxpy.constraints import Equality, NonNeg, Zero
 
-from sweep.arrays import Floats
+from sweep.arrays import Floats, Ints
 from sweep.engine.affine import compiled_map, cone_data, sampled_map
 from sweep.engine.form import Form, Landmarks, arrange
 from sweep.tolerances import NO_LIMIT
@@ -37,11 +38,12 @@ class Program:
         duals: bool = False,
     ) -> None:
         self.parameters, self.variables, self.duals = parameters, variables, duals
+        self.sizes = [parameter.size for parameter in parameters]
         self.sign = _sign(problem.objective)
         with CVXPY_LOCK, _trial_values(parameters):
             self._problem, self._landmarks = _with_landmarks(problem, variables, ties, duals)
             affine = compiled_map(self._problem, parameters)
-        self._form = None
+        self._affine, self._form = affine, None
         if affine is None:
             warnings.warn(
                 "cvxpy's compiled map does not match its own data for this problem, so each cell's "
@@ -49,7 +51,30 @@ class Program:
                 stacklevel=2,
             )
         else:
-            self._form = arrange(affine, self._landmarks, [p.size for p in parameters])
+            self._form = arrange(affine, self._landmarks, self.sizes)
+
+    def within(self, numbers: Ints) -> "Program | None":
+        """The program whose last parameter has only these of its numbers, the others being zero.
+
+        It costs no compiling. None if there is no compiled map to take it from.
+        """
+        if self._affine is None:
+            return None
+        *sizes, last = (parameter.size for parameter in self.parameters)
+        kept = np.concatenate([np.arange(sum(sizes)), sum(sizes) + np.append(numbers, last)])
+        affine = self._affine._replace(weights=self._affine.weights[:, kept])
+        part = copy.copy(self)
+        part.sizes = [*sizes, len(numbers)]
+        part._form = arrange(affine, self._landmarks, part.sizes)
+        return part
+
+    @property
+    def size(self) -> tuple[int, int, int]:
+        """Its rows, columns and their entries; none, if those depend on the values."""
+        if self._form is None:
+            return 0, 0, 0
+        lp = self._form.pattern
+        return lp.m, lp.n, int(lp.row_start[lp.m])
 
     def prepare(self, values: list[Floats], public: bool) -> tuple[Form, list[Floats]]:
         """The form for values (number, cell), and the arrays to bind it to."""

@@ -1,16 +1,17 @@
 """The engine's front: a program and its parameters' values in, certified answers out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from sweep.arrays import Flags, Floats, Statuses
-from sweep.engine.backends import BACKENDS
+from sweep.engine.backends import BACKENDS, is_large
 from sweep.engine.form import Form
 from sweep.engine.kernel.basis import Answers
 from sweep.engine.kernel.lanes import WIDTH
 from sweep.engine.program import Program
+from sweep.engine.starts import Starts
 from sweep.status import NOT_RUN, OPTIMAL
 
 _SKIPPED = -1
@@ -32,18 +33,26 @@ class Solver:
     """A back end, and a count of its work."""
 
     backend: str = "native"
+    starts: Starts = field(default_factory=Starts)
     lps: int = 0
     by_highs: int = 0
+    pivots: int = 0  # of the sparse kernel
+
+    @property
+    def is_public(self) -> bool:
+        """Whether its data comes from cvxpy's public interface, not the compiled map."""
+        return BACKENDS[self.backend].public
+
+    def starts_matter(self, m: int, n: int, entries: int) -> bool:
+        """Whether an LP of that size would use the bases in `starts`."""
+        return self.backend == "native" and is_large(m, n, entries)
 
     def solve(
         self, program: Program, values: Sequence[Floats], where: Flags | None = None
     ) -> Solution:
         """`values` (…, cell) go with the program's parameters. Cells not in `where` are NOT_RUN."""
         backend, cells = BACKENDS[self.backend], values[0].shape[-1]
-        tables = [
-            value.reshape(parameter.size, cells)
-            for parameter, value in zip(program.parameters, values, strict=True)
-        ]
+        tables = [v.reshape(size, cells) for size, v in zip(program.sizes, values, strict=True)]
         if where is not None and backend.public:  # cvxpy refuses the NaN of a cell left out
             tables = [np.where(where, table, 0.0) for table in tables]
         form, tables = program.prepare(tables, backend.public)
@@ -58,8 +67,10 @@ class Solver:
         out.status[cells:] = _SKIPPED
         if where is not None:
             out.status[:cells][~where] = _SKIPPED
-        self.lps += cells if where is None else int(np.count_nonzero(where))
-        self.by_highs += backend.solve(lp, out)
+        if count := cells if where is None else int(np.count_nonzero(where)):
+            with self.starts.hints(lp, program.sign) as hints:
+                self.by_highs += backend.solve(lp, out, hints)
+            self.lps, self.pivots = self.lps + count, self.pivots + hints.pivots
         return _solution(program, form, out, cells)
 
 

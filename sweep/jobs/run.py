@@ -10,6 +10,7 @@ import xarray as xr
 from sweep.arrays import Flags, Floats, Ints
 from sweep.engine.backends import BACKENDS
 from sweep.engine.solver import Solver
+from sweep.engine.starts import Starts
 from sweep.errors import SweepError, check_choice
 from sweep.jobs.answers import answer, fields_of, plan_labels, without_axes
 from sweep.jobs.growth import covering
@@ -89,7 +90,18 @@ class Sweep(Job):
 
     def solver(self) -> Solver:
         """Each chunk has its own, so that none depends on which came before it."""
-        return Solver(self.backend)
+        return Solver(self.backend, Starts(self.first_bases))
+
+    @once
+    def first_bases(self) -> Starts:
+        """Those of sample 0 at the first level, if the LPs are large enough to gain from them."""
+        prepared, solver = self.prepared, Solver(self.backend)
+        pattern, cells = prepared.cutter.pattern, self.study.samples * len(self.study.alpha)
+        rows, columns = pattern.height + 1, len(pattern.signed) + 1
+        if cells > self.most_cells and solver.starts_matter(rows, columns, len(pattern.rows)):
+            methods, draws = list(self.methods.values()), prepared.samples.draws(0, 1)
+            answer(prepared, self.layout, methods, draws, np.arange(1), solver)
+        return solver.starts
 
     @cached_property
     def most_cells(self) -> int:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sweep.jobs.answers import Ranked
+from sweep.arrays import Floats
 from sweep.jobs.run import Sweep
 from sweep.methods.efficiency import dominate
 from sweep.model.problem import Problem
@@ -41,31 +41,40 @@ def solve(
 ) -> Answer:
     """Solve the problem as written at one level, and check that the point is efficient."""
     study = Study(study) if isinstance(study, Problem) else read_study(study)
-    job = Sweep(replace(study, alpha=[alpha], methods=[method], keep_x=True), backend)
-    problem, names = study.outline, study.outline.variables
-    cell = {
-        name: array.ravel().tolist() for name, array in job.solve_samples(range(1)).arrays.items()
-    }
-    ranking = Ranked(cell["ranking"][0]).name.lower() if "ranking" in cell else problem.ranking
-    answer = Answer(Status(cell["status"][0]).label, [c.name for c in problem.criteria], ranking)
-    if not np.isnan(cell["best"]).any():
-        answer = replace(answer, best=cell["best"], worst=cell["worst"])
-    if cell["status"][0] != OPTIMAL:
+    job = Sweep(replace(study, alpha=[alpha], methods=[method]), backend)
+    problem, as_written = study.outline, job.prepared.as_written
+    found = job.prepared.survey_first(backend)
+    ranking = problem.ranking
+    if ranking == "auto":
+        ranking = "upper" if found.by_upper[0] else "both"
+    answer = Answer(Status(found.status[0]).label, [c.name for c in problem.criteria], ranking)
+    if found.status[0] != OPTIMAL:
         return answer
 
-    cells = job.prepared.survey_first(backend).cells
+    def written(values: Floats) -> list[float]:
+        return as_written(values)[:, 0].tolist()
+
+    def point(z: Floats) -> Point:
+        x = (z[:-1, 0] / z[-1, 0]).tolist()
+        return Point(dict(zip(problem.variables, x, strict=True)), written(cells.values(z)))
+
+    cells = found.cells
+    answer = replace(answer, best=written(cells.best), worst=written(cells.worst))
     with np.errstate(all="ignore"):
-        (efficient,), z = dominate(cells, np.array([*cell["x"], 1.0])[:, None])
-    better = Point(
-        dict(zip(names, (z[:-1, 0] / z[-1, 0]).tolist(), strict=True)),
-        job.prepared.as_written(cells.values(z))[:, 0].tolist(),
-    )
-    return replace(
-        answer,
-        x=dict(zip(names, cell["x"], strict=True)),
-        value=cell["value"],
-        epsilon=cell["epsilon"][0],
-        efficient=None if np.isnan(efficient) else bool(efficient),
-        beta=None if np.isnan(cell["beta"][0]) else cell["beta"][0],
-        dominated_by=better if efficient == 0 else None,
-    )
+        status, z, beta = job.methods[method].solve(cells)
+        if status[0] != OPTIMAL:
+            return replace(answer, status=Status(status[0]).label)
+        z = z / z[-1]
+        epsilon = float(cells.epsilon(cells.values(z))[0])
+        # Nothing dominates a point that is best in every criterion.
+        (efficient,), better = dominate(cells, z) if epsilon else ([1.0], z)
+        own = point(z)
+        return replace(
+            answer,
+            x=own.x,
+            value=own.value,
+            epsilon=epsilon,
+            efficient=None if np.isnan(efficient) else bool(efficient),
+            beta=None if beta is None or np.isnan(beta[0]) else float(beta[0]),
+            dominated_by=point(better) if efficient == 0 else None,
+        )

@@ -8,7 +8,8 @@ from sweep.arrays import Flags, Floats
 from sweep.methods.arithmetic import difference, dot, total
 from sweep.methods.cells import Cells, PlainRatio, needing, residue_of_spans, unless
 from sweep.methods.payoff import with_finite_lows
-from sweep.methods.region import Model, Points, points_of
+from sweep.methods.programs import Model
+from sweep.methods.region import Points, points_of
 from sweep.status import OPTIMAL
 
 

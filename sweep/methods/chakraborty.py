@@ -7,7 +7,8 @@ import numpy as np
 from sweep.arrays import Flags
 from sweep.methods.arithmetic import total
 from sweep.methods.cells import Cells, needing, unless
-from sweep.methods.region import Model, Points, points_of
+from sweep.methods.programs import Model
+from sweep.methods.region import Points, points_of
 from sweep.status import INFEASIBLE, OPTIMAL
 
 

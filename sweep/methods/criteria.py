@@ -41,30 +41,46 @@ class Criterion:
         return top / dot(self.denominator(top), z)
 
     def maximise(
-        self, region: Region, where: Flags | None = None, first: Sequence[Floats] = ()
+        self,
+        region: Region,
+        where: Flags | None = None,
+        first: Sequence[Floats] = (),
+        guess: Floats | None = None,
     ) -> Solution:
-        """Its best on S; or, after `first`, on the face where those rows are greatest."""
-        rows = [*first, self.numerator]
-        found = region.maximise(rows, self.above, where)
+        """Its best on S; or, after `first`, on the face where those rows are greatest.
+
+        `guess` (cell,) has the sign that the best is likely to have. A wrong one costs a second LP.
+        """
+        rows, guess = [*first, self.numerator], np.zeros(region.count) if guess is None else guess
+        found = region.maximise(rows, self.denominator(guess), where)
         top = dot(self.numerator, found.x) if first else found.value
         # A zero that is only approached is approached from below.
         negative = (top < 0) | ((top == 0) & (found.x[-1] == 0))
-        if negative.any():
-            found = merge(found, region.maximise(rows, self.below, negative))
+        if (wrong := self.matters((negative != (guess < 0)) & (found.status != NOT_RUN))).any():
+            found = merge(found, region.maximise(rows, self.denominator(-1.0 * negative), wrong))
         return found
+
+    def matters(self, cells: Flags) -> Flags:
+        """Those of the cells where the two denominators differ."""
+        return cells & (self.above != self.below).any(axis=0) if cells.any() else cells
+
+    def equals(self, other: "Criterion") -> bool:
+        """In every cell. The first one nearly always tells."""
+        pairs = [(getattr(self, n), getattr(other, n)) for n in ("numerator", "above", "below")]
+        return all(np.array_equal(a[:, part], b[:, part]) for part in (0, ...) for a, b in pairs)
 
 
 class Least(NamedTuple):
     worst: Solution
-    above: Floats  # (cell,): the least N / above, which is the worst unless it is negative
+    above: Floats  # (cell,): the least N / above, if the best is not negative
 
 
-def minimise(criterion: Criterion, region: Region, where: Flags | None) -> Least:
+def minimise(criterion: Criterion, region: Region, where: Flags | None, best: Floats) -> Least:
     """Values are −∞ where there is no bound."""
-    found = region.minimise(criterion.numerator, criterion.above, where)
+    found = region.minimise(criterion.numerator, criterion.denominator(best), where)
     above = _with_infinity(found).value
-    if (negative := above < 0).any():
-        again = region.minimise(criterion.numerator, criterion.below, negative)
+    if (crosses := criterion.matters((above < 0) & (best >= 0))).any():
+        again = region.minimise(criterion.numerator, criterion.below, crosses)
         found = merge(found, _with_infinity(again))
     return Least(found, above)
 

@@ -7,7 +7,7 @@ from sweep.arrays import Flags, Floats
 from sweep.engine.solver import Solution
 from sweep.methods.arithmetic import dot, excess, total
 from sweep.methods.cells import Cells
-from sweep.methods.region import Model
+from sweep.methods.programs import Model
 from sweep.status import OPTIMAL
 from sweep.tolerances import DOMINATED
 

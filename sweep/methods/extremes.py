@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sweep.arrays import Flags, Floats, Statuses
-from sweep.engine.solver import Solver
+from sweep.engine.solver import Solution, Solver
 from sweep.methods.cells import Cells
-from sweep.methods.criteria import Criterion, minimise
+from sweep.methods.criteria import Criterion, Least, minimise
 from sweep.methods.region import Region
 from sweep.model.cuts import LOWER, MIDDLE, UPPER, Cuts, Pattern
 from sweep.model.problem import Problem
@@ -34,7 +34,11 @@ def survey(problem: Problem, pattern: Pattern, cuts: Cuts, solver: Solver) -> Su
         criteria.append(Criterion(cuts.numerators[ratio, end], above, below, end == UPPER))
 
     going = _going(status)
-    best = [criterion.maximise(region, going) for criterion in criteria]
+    twins = [i > 0 and criterion.equals(criteria[i - 1]) for i, criterion in enumerate(criteria)]
+    best: list[Solution] = []
+    for criterion, twin in zip(criteria, twins, strict=True):
+        guess = best[-1].value if criterion.is_upper else _likely_sign(criterion)
+        best.append(best[-1] if twin else criterion.maximise(region, going, guess=guess))
     doubtful = np.zeros(region.count, bool)
     for found in best:
         doubtful |= (found.status != OPTIMAL) | (found.x[-1] == 0)
@@ -43,8 +47,10 @@ def survey(problem: Problem, pattern: Pattern, cuts: Cuts, solver: Solver) -> Su
         status[doubtful] = _diagnose(region, statuses, doubtful)[doubtful]
 
     going = _going(status)
-    least = [minimise(criterion, region, going) for criterion in criteria]
-    worst = np.stack([found.worst.value for found in least])
+    least: list[Least] = []
+    for criterion, twin, found in zip(criteria, twins, best, strict=True):
+        least.append(least[-1] if twin else minimise(criterion, region, going, found.value))
+    worst = np.stack([each.worst.value for each in least])
     status[np.isnan(worst).any(axis=0) & (status == OPTIMAL)] = FAILED
     cells = Cells(
         region,
@@ -54,7 +60,7 @@ def survey(problem: Problem, pattern: Pattern, cuts: Cuts, solver: Solver) -> Su
         worst,
         [found.x for found in best],
         [found.unique for found in best],
-        [found.above for found in least],
+        [each.above for each in least],
         cuts.indices,
     )
     return Survey(status, by_upper, cells)
@@ -67,6 +73,12 @@ def rank(pattern: Pattern, cuts: Cuts, solver: Solver) -> tuple[Region, Flags]:
         return region, np.zeros(region.count, bool)
     by_upper = region.feasibility(where=cuts.row_level > 0.5) == INFEASIBLE
     return Region(pattern, np.where(by_upper, cuts.upper_entries, cuts.entries), solver), by_upper
+
+
+def _likely_sign(criterion: Criterion) -> Floats:
+    """Of its best. A cost that is minimised has become a numerator with no positive term."""
+    first = criterion.numerator[:, 0]
+    return np.full(criterion.numerator.shape[1], 1.0 if first.max() > 0 else -1.0)
 
 
 def _going(status: Statuses) -> Flags | None:

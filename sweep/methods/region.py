@@ -14,18 +14,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from sweep.arrays import Flags, Floats, Ints, Statuses
-from sweep.engine.program import CVXPY_LOCK, Objective, Program
+from sweep.engine.program import CVXPY_LOCK, Objective
 from sweep.engine.solver import Solution, Solver
+from sweep.methods.programs import Model, program_for
 from sweep.model.cuts import Pattern
 from sweep.status import NOT_ATTAINED
-
-
-class Model(NamedTuple):
-    """An LP over the cone of S: its objectives in order of rank, and its own rows."""
-
-    objectives: Sequence[Objective]
-    constraints: Sequence[cp.Constraint]
-    parameters: Sequence[cp.Parameter]
 
 
 class Points(NamedTuple):
@@ -72,7 +65,7 @@ class Region:
     ) -> Solution:
         """Solve `model(z, *sizes)`, which is compiled on first use. The solution's x is z."""
         with CVXPY_LOCK:
-            program = _compile(self.pattern, model, sizes)
+            program = program_for(self.pattern, model, sizes, self.solver.is_public)
         region = [self.entries] if len(self.entries) else []
         return self.solver.solve(program, [*values, *region], where)
 
@@ -113,22 +106,3 @@ def _charnes_cooper(z: cp.Variable, sense: type[Objective], count: int) -> Model
     denominator = cp.Parameter(z.size)
     objectives = [sense(numerator @ z) for numerator in numerators]
     return Model(objectives, [denominator @ z == 1], [*numerators, denominator])
-
-
-@functools.lru_cache(maxsize=64)
-def _compile(pattern: Pattern, model: Callable[..., Model], sizes: tuple[Hashable, ...]) -> Program:
-    z = cp.Variable(len(pattern.signed) + 1)
-    objectives, rows, parameters = model(z, *sizes)
-    cone = [z[np.flatnonzero(~np.array([*pattern.signed, False]))] >= 0]
-    if count := len(pattern.rows):
-        # One parameter for the non-zeros, scattered into a matrix. Written with cp.multiply, the
-        # same rows take memory that is quadratic in their number.
-        entries, shape = cp.Parameter(count), (pattern.height, z.size)
-        places = (pattern.rows + pattern.height * pattern.columns, np.arange(count))
-        scatter = sp.csc_array((np.ones(count), places), shape=(shape[0] * shape[1], count))
-        sides = cp.reshape(scatter @ entries, shape, order="F") @ z
-        cone += [sides[: pattern.equalities] == 0] if pattern.equalities else []
-        cone += [sides[pattern.equalities :] <= 0] if pattern.equalities < pattern.height else []
-        parameters = [*parameters, entries]
-    problem = cp.Problem(objectives[0], [*cone, *rows])
-    return Program(problem, parameters, [z], ties=[*objectives[1:], cp.Maximize(z[-1])])

@@ -1,5 +1,7 @@
 """One set of checks, for every back end."""
 
+import os
+import subprocess
 import sys
 
 import cvxpy as cp
@@ -136,3 +138,10 @@ def test_a_wrong_private_map_gives_a_warning_and_right_answers(monkeypatch):
     cell, x, _ = planted(np.random.default_rng(3))
     with pytest.warns(UserWarning, match="public interface"):
         assert solved("native", cell).x[:, 0] == pytest.approx(x)
+
+
+def test_with_numba_switched_off_the_command_says_so():
+    command = [sys.executable, "-m", "sweep", "solve", "example1", "--alpha", "1"]
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert (done.returncode, "NUMBA_DISABLE_JIT" in done.stderr) == (2, True)

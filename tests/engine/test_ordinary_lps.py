@@ -107,3 +107,16 @@ def test_the_last_resort_alone_satisfies_the_referee(kind, seed, monkeypatch):
     monkeypatch.setattr(backends, "Highs", lambda: lambda *_: None)
     monkeypatch.setattr(external, "ATTEMPTS", 0)
     assert check_programs(kind, seed, 40, "highs").faults == []
+
+
+def test_the_last_resort_takes_no_x_for_zero_that_a_row_needs():
+    problem = sweep.Problem.parse(
+        "(-300, 300, 600) x1 + (-30, 30, 90) x2 + (0.03, 0.09, 0.12) x3 + (-0.012, -0.012, -0.009)",
+        "(200, 200, 300) x1 + (30, 30, 40) x2 + (0.04, 0.04, 0.05) x3 + (0.002, 0.003, 0.003)",
+        [
+            "120 x1 + 16 x2 + 0.02 x3 <= 0.0052",
+            "(0, 16000, 24000) x1 + (1600, 1600, 4000) x2 + (3.2, 3.2, 5.6) x3 = (0, 0.48, 0.72)",
+        ],
+    )
+    x1, x2, x3 = sweep.solve(problem, 0.999999, "mehra").x.values()
+    assert 16000 * x1 + 1600 * x2 + 3.2 * x3 == pytest.approx(0.48, rel=1e-5)

@@ -36,10 +36,12 @@ from sweep.engine.kernel.lanes import (
 )
 from sweep.engine.kernel.scaling import Scale
 from sweep.jit import inline, routine
+from sweep.records import record
 from sweep.status import NOT_RUN, OPTIMAL
 from sweep.tolerances import RESIDUE, REUSED
 
 
+@record
 class Answers(NamedTuple):
     status: Statuses  # (cell,): NOT_RUN until the cell is decided
     value: Floats  # (1, cell): of the first objective
@@ -48,6 +50,7 @@ class Answers(NamedTuple):
     unique: Flags  # (cell,): whether the first objective alone decided x
 
 
+@record
 class Block(NamedTuple):
     """The factors of a basis's block, with the constants beside them in column k."""
 
@@ -66,6 +69,7 @@ def try_basis(
     cell: int,
     k: int,
     allowance: float,
+    settled: bool,
     noise: float,
     c: Candidate,
     block: Block,
@@ -75,7 +79,8 @@ def try_basis(
     """Answer the open cells near `cell` that the basis fits. Returns whether it fits `cell`.
 
     `allowance` is that cell's tolerance: RESIDUAL if the simplex has just found the basis for it.
-    Every other cell only borrows the basis, and has REUSED.
+    Every other cell only borrows the basis, and has REUSED. With `settled`, the simplex has also
+    seen all of the cell's last objective, which then needs no proof.
     """
     window, wanted = window_of(lp, cell), 0
     for lane in range(WIDTH):
@@ -98,15 +103,15 @@ def try_basis(
         _solve_dual(lp, k, c, block)
         clean_dual(lp, c, k, scale, noise)
         proved = check_optimum(lp, window, c, k, k, scale, tolerance, reach)
-        good &= proved | ~tied | (own if objective == lp.objectives - 1 else 0)
+        good &= proved | ~tied | (own if settled and objective == lp.objectives - 1 else 0)
         tied &= good & _ties(lp, k, c, block)
         if objective == 0:
             value, unique = cost_of(lp, c, k, 1.0)[0], ~tied
             if len(out.dual):
-                _record_duals(lp, window, good, k, c, out)
+                write_duals(lp, window, good, k, c, out)
         if tied == 0:
             break
-    _record(window, good, unique, value, k, c, out)
+    write_point(window, good, unique, value, k, c, out)
     return good >> lead & 1 == 1
 
 
@@ -200,7 +205,7 @@ def _ties(lp: Batch, k: int, c: Candidate, block: Block) -> Mask:
 
 
 @inline
-def _record(
+def write_point(
     window: int, good: Mask, unique: Mask, value: Lanes, k: int, c: Candidate, out: Answers
 ) -> None:
     _store(out.value, 0, window, good, value)
@@ -213,7 +218,7 @@ def _record(
 
 
 @inline
-def _record_duals(lp: Batch, window: int, good: Mask, k: int, c: Candidate, out: Answers) -> None:
+def write_duals(lp: Batch, window: int, good: Mask, k: int, c: Candidate, out: Answers) -> None:
     for v in range(lp.n + lp.m):
         _store(out.dual, v, window, good, get(c.dual, v) if v < lp.n else splat(0.0))
     for a in range(k):

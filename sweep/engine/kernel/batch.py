@@ -8,7 +8,8 @@ Columns and constraints are numbered together as *variables*: column j is variab
 value of row i is variable n + i. Each variable is non-negative, free or fixed at zero.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +17,16 @@ from numpy.typing import NDArray
 from sweep.arrays import Floats, Ints, Statuses
 from sweep.engine.kernel.lanes import WIDTH, Lanes, read, read_one
 from sweep.jit import inline
+from sweep.records import record
 
 NONNEGATIVE, FREE, FIXED = range(3)
 
 # Unsigned, so that numba does not test every index for a negative one.
 Indices = NDArray[np.uint32]
+signed = cast(Callable[[int], int], np.int64)  # for an index that is to be counted with
 
 
+@record
 class Batch(NamedTuple):
     """Entries are not copied here: each is a factor times a row of some parameter's array."""
 

@@ -28,9 +28,11 @@ from sweep.engine.kernel.lanes import (
 )
 from sweep.engine.kernel.scaling import Scale
 from sweep.jit import inline, routine
+from sweep.records import record
 from sweep.tolerances import ACCURATE, NO_LIMIT, RESIDUE, ROUNDING, TIE
 
 
+@record
 class Candidate(NamedTuple):
     """A primal and dual pair in a window of cells. Only the listed x and y are read."""
 

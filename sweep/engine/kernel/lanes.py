@@ -155,6 +155,41 @@ def smaller(_: Any, a: Any, b: Any) -> Any:
     return _lanes(_lanes, _lanes), _choice("<")
 
 
+@intrinsic
+def summed(_: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+    return types.float64(_lanes), _fold(lambda builder, a, b: builder.fadd(a, b))
+
+
+@intrinsic
+def greatest(_: Any, value: Any) -> Any:
+    """The greatest of the lanes."""
+    return types.float64(_lanes), _fold(
+        lambda builder, *pair: _choice(">")(None, builder, None, pair)
+    )
+
+
+@intrinsic
+def first_lane(_: Any, mask: Any) -> Any:
+    """The lowest lane of a mask that is not empty."""
+    return types.int64(types.int64), lambda _, builder, __, args: builder.cttz(
+        args[0], ir.IntType(1)(1)
+    )
+
+
+def _fold(combine: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        value, half = args[0], WIDTH
+        while half := half // 2:
+            order = ir.Constant(
+                ir.VectorType(_INDEX, WIDTH), [lane ^ half for lane in range(WIDTH)]
+            )
+            value = combine(builder, value, builder.shuffle_vector(value, value, order))
+        return builder.extract_element(value, _INDEX(0))
+
+    return emit
+
+
 def _choice(sign: str) -> Callable[..., Any]:
     return lambda _, builder, __, args: builder.select(builder.fcmp_ordered(sign, *args), *args)
 

@@ -12,6 +12,7 @@ import numpy as np
 from sweep.arrays import Floats
 from sweep.engine.kernel.batch import Batch, entry_in
 from sweep.jit import inline, kernel, routine
+from sweep.records import record
 from sweep.tolerances import NO_LIMIT
 
 # Attempt 0 at an LP starts from the last basis, and the later ones cold, in units of their own.
@@ -24,6 +25,7 @@ _GAP = 2.0**24  # between the ordinary costs or constants, and the outliers
 _WIDEST = 1000.0  # an exponent that a float still holds
 
 
+@record
 class Scale(NamedTuple):
     """A scaled entry is `entry * unit[j] * weight[n + i]`; the constants' unit is 1."""
 
@@ -75,10 +77,14 @@ def rescale(lp: Batch, cell: int, scale: Scale, attempt: int) -> None:
 @kernel
 def has_drifted(lp: Batch, cell: int, scale: Scale) -> bool:
     """Whether a cell's rows are too unlike those that the units were fitted to."""
-    for e in range(lp.row_start[lp.m]):
-        size = abs(entry_in(lp, e, cell))
-        if size > scale.fitted[e] * _DRIFT or 0.0 < size * _DRIFT < scale.fitted[e]:
-            return True
+    for i in range(lp.m):
+        for e in range(lp.row_start[i], lp.row_start[i + 1]):
+            size = abs(entry_in(lp, e, cell))
+            if size != scale.fitted[e] and 0.0 < size < NO_LIMIT:
+                was = scale.fitted[e]
+                share = size / was if was else abs(scaled_entry(lp, i, e, cell, scale))
+                if not 1 / _DRIFT <= share <= _DRIFT:
+                    return True
     return False
 
 

@@ -3,24 +3,30 @@
 Below the m constraints stand the objectives and one spare row; beside the n columns stand the
 constants and one spare column. The spares carry the perturbations that keep the simplex from
 cycling, so the LP's own data is never disturbed.
+
+It may hold a *part* of the LP only: m and n are then those of the part.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sweep.arrays import Flags, Floats, Ints
+from sweep.arrays import Flags, Floats, Ints, Statuses
 from sweep.engine.kernel import lanes
-from sweep.engine.kernel.batch import NONNEGATIVE, Batch
+from sweep.engine.kernel.batch import NONNEGATIVE, Batch, entry_in
 from sweep.engine.kernel.certificate import Candidate
 from sweep.engine.kernel.lanes import ALL, WIDTH, get, magnitude, put, splat, where
 from sweep.engine.kernel.scaling import Scale, scaled_entry
-from sweep.jit import routine
+from sweep.jit import inline, routine
+from sweep.records import record
 from sweep.tolerances import SIMPLEX_INSTALL
 
 
+@record
 class Tableau(NamedTuple):
     table: Floats  # (m + objectives + 1, n + 2 rounded up to whole lanes)
+    size: Ints  # (2,): m and n
+    place: Ints  # (variable,): its row or column when the tableau was loaded, or −1
     basic: Ints  # (m,): the variable of each row
     nonbasic: Ints  # (n,): the variable of each column
     marked: Flags  # (variable,): room to work
@@ -36,8 +42,10 @@ class Tableau(NamedTuple):
         height, runs, count = lp.m + lp.objectives + 1, -(-(lp.n + 2) // WIDTH), lp.m + lp.n
         return cls(
             lanes.zeros(height * runs).reshape(height, -1),
-            np.zeros(lp.m, np.int64),
-            np.zeros(lp.n, np.int64),
+            np.zeros(2, np.int64),
+            np.zeros(count, np.int64),
+            np.zeros(lp.m + 1, np.int64),
+            np.zeros(lp.n + 1, np.int64),
             np.zeros(count, np.bool_),
             np.zeros(count),
             np.zeros(count),
@@ -49,40 +57,71 @@ class Tableau(NamedTuple):
 
 
 @routine
-def load(lp: Batch, cell: int, scale: Scale, t: Tableau) -> bool:
-    """Fill in one cell, with no column basic. Returns whether all its data is finite."""
-    for run in range(t.table.size // WIDTH):
-        put(t.table, run, splat(0.0))
-    for i in range(lp.m + lp.objectives):
-        for e in range(lp.row_start[i], lp.row_start[i + 1]):
-            t.table[i, lp.column[e]] = scaled_entry(lp, i, e, cell, scale)
-    for i in range(lp.m):
-        if t.table[i, lp.n] == np.inf and lp.kind[lp.n + i] == NONNEGATIVE:
-            for j in range(lp.n + 1):
-                t.table[i, j] = j == lp.n
-    total = splat(0.0)
-    for run in range(t.table.size // WIDTH):
-        total = total + magnitude(get(t.table, run))
-    for i in range(lp.m):
-        t.basic[i] = lp.n + i
+def load(lp: Batch, cell: int, scale: Scale, member: Statuses, t: Tableau) -> bool:
+    """Fill in one cell's variables that are members, with no column basic. Returns whether all
+    that data is finite."""
+    m = n = 0
     for j in range(lp.n):
-        t.nonbasic[j] = j
+        t.place[j], t.nonbasic[n] = n if member[j] else -1, j
+        n += member[j] != 0
+    for v in range(lp.n, lp.n + lp.m):
+        t.place[v], t.basic[m] = m if member[v] else -1, v
+        m += member[v] != 0
+    t.size[0], t.size[1] = m, n
+    stride, total = t.table.shape[1] // WIDTH, splat(0.0)
+    for i in range(m + lp.objectives + 1):
+        for run in range(i * stride, i * stride + runs_of(t)):
+            put(t.table, run, splat(0.0))
+        if i < m + lp.objectives:
+            _load_row(lp, cell, t.basic[i] - lp.n if i < m else lp.m + i - m, scale, t, t.table[i])
+        for run in range(i * stride, i * stride + runs_of(t)):
+            total = total + magnitude(get(t.table, run))
     return (np.inf > total) == ALL
+
+
+@inline
+def _load_row(lp: Batch, cell: int, row: int, scale: Scale, t: Tableau, target: Floats) -> None:
+    n, first, last = t.size[1], np.int64(lp.row_start[row]), np.int64(lp.row_start[row + 1])
+    weight = scale.weight[lp.n + row]
+    if last > first and lp.column[last - 1] == lp.n:
+        last -= 1
+        target[n] = scaled_entry(lp, row, last, cell, scale)
+        if target[n] == np.inf and row < lp.m and lp.kind[lp.n + row] == NONNEGATIVE:
+            target[n] = 1.0  # it is no limit
+            return
+    if (
+        last - first >= max(lp.n - 1, 1) and lp.column[last - 1] == last - first - 1
+    ):  # it has no gaps
+        for a in range(n):
+            j = t.nonbasic[a]
+            if first + j < last:
+                target[a] = entry_in(lp, first + j, cell) * scale.unit[j] * weight
+    else:
+        for e in range(first, last):
+            j = lp.column[e]
+            if t.place[j] >= 0:
+                target[t.place[j]] = entry_in(lp, e, cell) * scale.unit[j] * weight
+
+
+@inline
+def runs_of(t: Tableau) -> int:
+    """How many runs of lanes a row takes."""
+    return (t.size[1] + 1) // WIDTH + 1
 
 
 @routine
 def install(lp: Batch, k: int, c: Candidate, t: Tableau) -> None:
-    """Pivot a basis in. Of a singular one, as much as is independent goes in."""
+    """Pivot a basis of members in. Of a singular one, as much as is independent goes in."""
     for a in range(k):
-        t.slot[a] = c.rows[a]
+        t.slot[a] = t.place[lp.n + c.rows[a]]
     left = k
     for b in range(k):
-        j, chosen, largest = int(c.columns[b]), -1, SIMPLEX_INSTALL
+        j, chosen, largest = t.place[c.columns[b]], -1, SIMPLEX_INSTALL
         for a in range(left):
             if abs(t.table[t.slot[a], j]) > largest:
                 chosen, largest = a, abs(t.table[t.slot[a], j])
         if chosen >= 0:
-            exchange(t, t.slot[chosen], j)
+            exchange(lp, t, t.slot[chosen], j)
             left -= 1
             t.slot[chosen] = t.slot[left]
 
@@ -91,12 +130,12 @@ def install(lp: Batch, k: int, c: Candidate, t: Tableau) -> None:
 def extract(lp: Batch, c: Candidate, t: Tableau) -> int:
     """The reverse of `install`. Returns k."""
     k = 0
-    for i in range(lp.m):
+    for i in range(t.size[0]):
         if t.basic[i] < lp.n:
             c.columns[k] = t.basic[i]
             k += 1
     k = 0
-    for j in range(lp.n):
+    for j in range(t.size[1]):
         if t.nonbasic[j] >= lp.n:
             c.rows[k] = t.nonbasic[j] - lp.n
             k += 1
@@ -104,20 +143,20 @@ def extract(lp: Batch, c: Candidate, t: Tableau) -> int:
 
 
 @routine
-def exchange(t: Tableau, row: int, column: int) -> None:
+def exchange(lp: Batch, t: Tableau, row: int, column: int) -> None:
     """Pivot: the variable of `column` enters the basis, and that of `row` leaves."""
     table = t.table
-    runs = table.shape[1] // WIDTH
+    stride, runs = table.shape[1] // WIDTH, runs_of(t)
     inverse = -1.0 / table[row, column]
     table[row, column] = -1.0
-    for run in range(row * runs, (row + 1) * runs):
+    for run in range(row * stride, row * stride + runs):
         put(table, run, get(table, run) * inverse)
     home, place = column // WIDTH, 1 << column % WIDTH
-    for i in range(table.shape[0]):
+    for i in range(t.size[0] + lp.objectives + 1):
         multiple = table[i, column]
         if multiple != 0.0 and i != row:
-            put(table, i * runs + home, where(place, 0.0, get(table, i * runs + home)))
+            put(table, i * stride + home, where(place, 0.0, get(table, i * stride + home)))
             for run in range(runs):
-                change = get(table, row * runs + run) * multiple
-                put(table, i * runs + run, get(table, i * runs + run) + change)
+                change = get(table, row * stride + run) * multiple
+                put(table, i * stride + run, get(table, i * stride + run) + change)
     t.basic[row], t.nonbasic[column] = t.nonbasic[column], t.basic[row]

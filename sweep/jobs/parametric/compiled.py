@@ -16,6 +16,7 @@ from sweep.engine.conic.program import ConeProgram
 from sweep.engine.conic.solver import solve_cones
 from sweep.engine.program import CVXPY_LOCK, Program
 from sweep.engine.solver import Solution, Solver
+from sweep.engine.starts import Starts
 from sweep.jobs.parametric.declared import dense, held_value
 from sweep.jobs.parametric.plain import rewrite
 
@@ -94,11 +95,18 @@ class Compiled:
         size = max(_CHUNK_NUMBERS // (width * height + numbers), _LEAST_LPS)
         return max(min(size, BACKENDS[backend].most_cells, 4 * _CHUNK_NUMBERS // numbers), 1)
 
-    def solve(self, values: Sequence[Floats], backend: str) -> tuple[Solution, int]:
+    def first_bases(self, values: Sequence[Floats], backend: str) -> Starts:
+        """For every chunk to start from, if the LP is large enough to gain from them."""
+        solver = Solver(backend)
+        if self.linear and solver.starts_matter(*self.lp.size):
+            solver.solve(self.lp, values)
+        return solver.starts
+
+    def solve(self, values: Sequence[Floats], backend: str, first: Starts) -> tuple[Solution, int]:
         """One chunk, from the plain parameters' values (number, cell); and how many HiGHS took."""
         if not self.linear:
             return solve_cones(self.cones, values), 0
-        solver = Solver(backend)
+        solver = Solver(backend, Starts(first))
         return solver.solve(self.lp, values), solver.by_highs
 
 

@@ -13,6 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from sweep.arrays import Flags
+from sweep.engine.starts import Starts
 from sweep.errors import SweepError, shorten
 from sweep.jobs.parametric.checks import check_names, check_problem, held_parameters
 from sweep.jobs.parametric.compiled import LINEAR_ROWS, compiled
@@ -22,7 +23,7 @@ from sweep.jobs.parametric.fingerprint import digest
 from sweep.jobs.parametric.grid import Grid, blocks
 from sweep.jobs.parametric.inputs import inputs
 from sweep.jobs.parametric.plain import parameters_of
-from sweep.runner.job import Job, Solved
+from sweep.runner.job import Job, Solved, once
 from sweep.status import Status
 from sweep.store.header import Header
 from sweep.store.layout import Arrays, Field, Layout, flat_chunk
@@ -103,10 +104,15 @@ class Parametric(Job):
             coords=self.grid.coords, attrs={**self._question, "backend": self.backend}
         )
 
+    @once
+    def first_bases(self) -> Starts:
+        first = inputs(self.compiled, self.grid, range(1), self._infinite)
+        return self.compiled.first_bases(first, self.backend)
+
     def solve(self, chunk: int, wanted: Flags | None = None) -> Solved:
         cells = self.layout.run(chunk)
         values = inputs(self.compiled, self.grid, cells, self._infinite)
-        found, by_highs = self.compiled.solve(values, self.backend)
+        found, by_highs = self.compiled.solve(values, self.backend, self.first_bases)
         arrays: Arrays = {"objective": found.value, "status": found.status}
         for table, group in ((found.x, self._variables), (found.duals, self._duals)):
             start = 0

@@ -1,0 +1,96 @@
+"""The sparse kernel, made to take over at sizes that the referee can reach."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import sweep
+from benchmarks import models
+from benchmarks.netlib import Perturbed
+from sweep.engine import backends, external
+from sweep.engine.sparse import core, driver
+from sweep.jobs import run
+from tests.referee import planted, programs, studies
+from tests.referee.check_programs import check_programs
+from tests.referee.check_studies import check_study
+from tests.support import needs_data
+
+pytestmark = pytest.mark.xdist_group("sparse")  # one process compiles it
+
+
+@pytest.fixture
+def handed_over(monkeypatch):
+    """The cells that the kernel did not decide itself."""
+    cells, solve = [], external.External.solve
+
+    def counted(self, cell, out):
+        cells.append(cell)
+        solve(self, cell, out)
+
+    monkeypatch.setattr(external.External, "solve", counted)
+    return cells
+
+
+@pytest.fixture(params=["border", "no border", "cold by HiGHS", "little room"])
+def sparse(request, monkeypatch):
+    monkeypatch.setattr(backends, "SMALL_TABLEAU", -1)
+    monkeypatch.setattr(backends, "_FULL", np.inf)
+    if request.param == "no border":
+        monkeypatch.setattr(core, "WIDEST_BORDER", 0)
+    if request.param == "cold by HiGHS":
+        monkeypatch.setattr(driver, "COLD_ROWS", 0)
+    if request.param == "little room":
+        monkeypatch.setattr(driver, "_ROOM", 2)
+    core._core.cache_clear()
+    yield ["border", "no border", "cold by HiGHS", "little room"].index(request.param)
+    core._core.cache_clear()
+
+
+def test_sequences_of_lps_have_their_exact_answers(sparse, handed_over):
+    reports = [
+        check_programs(kind, seed + sparse, 40) for seed, kind in enumerate(programs.KINDS)
+    ] + [check_programs("planted", seed, 2000) for seed in range(3)]
+    assert [fault for report in reports for fault in report.faults] == []
+    assert len(handed_over) < 0.02 * sum(report.cells for report in reports)
+
+
+def test_studies_have_their_exact_answers(sparse):
+    for seed, kind in list(enumerate(studies.KINDS))[sparse::2]:
+        assert check_study(kind, seed).faults == []
+    for kind in planted.KINDS:
+        assert planted.check_planted(kind, sparse, 420).faults == []
+
+
+def study_of(problem, **keys):
+    return sweep.Study(problem, alpha=[0, 0.5, 1], perturb=sweep.Perturbation(0.1), **keys)
+
+
+@pytest.mark.parametrize(
+    "problem", [(models.transportation, 12, 10), (models.production, 4, 6), (models.sparse, 80, 40)]
+)
+def test_planners_models_agree_with_highs(problem, handed_over):
+    study = study_of(problem[0](*problem[1:], seed=1), samples=3)
+    ours = sweep.run(study)
+    assert handed_over == []
+    assert (ours["status"] == sweep.Status.OPTIMAL).all()
+    xr.testing.assert_allclose(ours, sweep.run(study, backend="highs"), rtol=1e-7, atol=1e-7)
+
+
+def test_no_number_depends_on_the_workers_or_on_what_ran_before(monkeypatch):
+    monkeypatch.setattr(run, "_CHUNK_NUMBERS", 20_000)
+    study = study_of(models.production(4, 6, seed=2), samples=40)
+    alone = sweep.run(study, workers=1)
+    sweep.run(study_of(models.production(4, 6, seed=3), samples=3), workers=1)
+    xr.testing.assert_identical(sweep.run(study, workers=1), alone)
+    xr.testing.assert_identical(sweep.run(study, workers=3), alone)
+
+
+@needs_data
+@pytest.mark.parametrize("moving", ["costs", "sides"])
+@pytest.mark.parametrize("name", ["stair", "shell", "standata", "etamacro"])
+def test_real_lps_agree_with_cold_highs(name, moving, handed_over):
+    lp = Perturbed(models.public_lps()[name], 10, [moving])
+    ds, (status, value) = lp.by_us(), lp.by_highs(hot=False)
+    np.testing.assert_array_equal(ds["status"], status)
+    np.testing.assert_allclose(ds["objective"], value, rtol=1e-7)
+    assert handed_over == []
