@@ -85,7 +85,7 @@ def _once_a_type(dispatcher: Any) -> Any:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return cast(Function, _refuse)
     # numba notices a change to the function's own file only. The name, which keys the cache, is
     # made to follow the files that it may have inlined.

@@ -45,7 +45,7 @@ class _Pointer(models.PrimitiveModel):
 class _Fields(templates.AttributeTemplate):
     key = Record
 
-    def generic_resolve(self, kind: Record, name: str) -> Any:
+    def generic_resolve(self, kind: Record, name: str) -> Any:  # type: ignore[override]
         names = kind.fields.fields
         return kind.fields[names.index(name)] if name in names else None
 

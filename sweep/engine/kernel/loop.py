@@ -99,7 +99,7 @@ def solve_batch(lp: Batch, w: Workspace, out: Answers) -> int:
 
 @inline
 def _pivot_on_part(lp: Batch, cell: int, w: Workspace, out: Answers) -> bool:
-    """Try the rows and columns that recent optima used, adding those that the certificate misses."""
+    """Try the rows and columns of recent optima, and add those that the certificate misses."""
     k, found = _recall(w, 0), False
     if part.is_promising(lp, k, w.candidate, w.part):
         for _ in range(_ROUNDS):

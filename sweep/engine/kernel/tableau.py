@@ -13,7 +13,7 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats, Ints, Statuses
 from sweep.engine.kernel import lanes
-from sweep.engine.kernel.batch import NONNEGATIVE, Batch, entry_in
+from sweep.engine.kernel.batch import NONNEGATIVE, Batch, entry_in, signed
 from sweep.engine.kernel.certificate import Candidate
 from sweep.engine.kernel.lanes import ALL, WIDTH, get, magnitude, put, splat, where
 from sweep.engine.kernel.scaling import Scale, scaled_entry
@@ -81,7 +81,7 @@ def load(lp: Batch, cell: int, scale: Scale, member: Statuses, t: Tableau) -> bo
 
 @inline
 def _load_row(lp: Batch, cell: int, row: int, scale: Scale, t: Tableau, target: Floats) -> None:
-    n, first, last = t.size[1], np.int64(lp.row_start[row]), np.int64(lp.row_start[row + 1])
+    n, first, last = t.size[1], signed(lp.row_start[row]), signed(lp.row_start[row + 1])
     weight = scale.weight[lp.n + row]
     if last > first and lp.column[last - 1] == lp.n:
         last -= 1

@@ -35,7 +35,7 @@ class Active(NamedTuple):
     value: Floats  # (room,)
     after: Ints  # (line + 2 × (m + 1),): rings of the rows, and of the columns, with each count
     before: Ints
-    mark: Ints  # (place,): room to work
+    mark: Ints  # (place + 1,): room to work
     work: Floats  # (place,): zero between uses
 
     @classmethod
@@ -44,7 +44,7 @@ class Active(NamedTuple):
         after, before = np.zeros((2, 4 * m + 2), np.int64)
         stored = np.empty(room, np.uint32), np.empty(room)
         return cls(
-            start, end, limit, count, *stored, after, before, np.zeros(m, np.int64), np.zeros(m)
+            start, end, limit, count, *stored, after, before, np.zeros(m + 1, np.int64), np.zeros(m)
         )
 
 
@@ -114,8 +114,6 @@ def _peel(core: Core, basic: Indices, a: Active, f: Factors) -> None:
         for p in range(m):
             a.mark[size] = p
             size += a.size[m + p] == 1 and (basic[p] >= core.n) == slacks
-            if size == m:
-                break
     while size:
         size -= 1
         p = a.mark[size]
