@@ -36,8 +36,8 @@ NO_LIMIT = 1e300
 RESIDUE = 1e-12
 
 # In the last resort, the data is taken to be in doubt by this share: first as much as computed
-# data may be, and if that loses the answer, only in its last bit.
-DOUBTS = (1e-12, 2e-16)
+# data may be, and if that loses the answer, only in its last bit, and then not at all.
+DOUBTS = (1e-12, 2e-16, 0.0)
 
 # Entries of a scaled solution this small beside the largest are tried as zeros, in this order.
 # The certificate judges the outcome, so a wrong guess costs time and never truth.

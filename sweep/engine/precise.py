@@ -50,7 +50,7 @@ def solve_precisely(lp: Batch, cell: int, out: Answers) -> int:
         for doubt in DOUBTS:
             status, x, dual = _solve(lp, _Dictionary(lp, data.entries.tolist(), doubt), cell, out)
             if status != OPTIMAL:
-                return status
+                return status if doubt == DOUBTS[0] else FAILED
             if _balances(cone, x, dual[lp.n :]):
                 out.x[:, cell], out.dual[:, cell] = x, dual[: len(out.dual)]
                 return OPTIMAL
