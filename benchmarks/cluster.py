@@ -58,6 +58,10 @@ def _spent(client, function):
     return clocks() - before
 
 
+def _tasks(client):
+    return client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+
+
 def _idling(client):
     """CPU seconds for each second. Dask's ticks cost more on an idle machine than on a busy one, so
     the driver and the scheduler are watched while the workers spin."""
@@ -94,10 +98,11 @@ def _row(client, name, study, seconds):
         short = net(_SHORT_TASKS) / _SHORT_TASKS
     most = _MOST_BYTES * layout.chunks / layout.nbytes
     chunks = int(min(seconds * _WORKERS / short[3], most))
+    before = _tasks(client)
     _, driver, scheduler, workers = net(chunks)
-    # The scheduler's share can be lost in the noise of its idling. Both pay by the task, so it is
-    # never taken to be less, beside the driver's, than it was for the short tasks.
-    scheduler = max(scheduler, driver * short[2] / short[1])
+    # So small a share can be lost in the noise of start-up and idling. It is never taken to be
+    # less than the run's tasks must have cost.
+    driver, scheduler = np.maximum([driver, scheduler], (_tasks(client) - before) * short[1:3])
     return [
         name,
         figure(workers / (chunks * layout.cells(0)) * 1e6),
