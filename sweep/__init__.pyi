@@ -2,6 +2,7 @@ from .cell_plots import plot_frontier as plot_frontier
 from .cell_plots import plot_region as plot_region
 from .errors import SweepError as SweepError
 from .errors import SweepWarning as SweepWarning
+from .jobs.breakpoints import breakpoints as breakpoints
 from .jobs.parametric.parametric import parametric as parametric
 from .jobs.robustness import robustness as robustness
 from .jobs.run import run as run
@@ -24,6 +25,7 @@ from .reports.plots.epsilon import plot_epsilon as plot_epsilon
 from .reports.plots.indices import plot_sensitivity as plot_sensitivity
 from .reports.plots.levels import plot_plan as plot_plan
 from .reports.plots.levels import plot_value as plot_value
+from .reports.plots.prices import plot_price as plot_price
 from .reports.plots.robustness import plot_robustness as plot_robustness
 from .reports.summary import count_statuses as count_statuses
 from .reports.summary import summarise as summarise

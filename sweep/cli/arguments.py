@@ -9,7 +9,7 @@ import sweep
 _STUDY = "a study file, a model in a .txt file, or an installed study (see `sweep examples`)"
 _RESULT = "a result of `sweep run` or `sweep robustness`: OUT.nc or OUT.zarr"
 _KINDS = (
-    "epsilon, robustness, value, plan, distribution, profile, status, region, frontier, "
+    "epsilon, robustness, value, plan, price, distribution, profile, status, region, frontier, "
     "sensitivity, tornado"
 )
 
@@ -47,9 +47,19 @@ def make_parser() -> argparse.ArgumentParser:
         "solve", "solve the problem as written at one level", "study", _STUDY
     ).add_argument
     add("--alpha", type=float, required=True, metavar="A", help="the level, in 0…1")
-    add("--method", default="borza", metavar="NAME", help="default: borza")
+    several = "default: borza; several, parted by commas, or `all` the study's, stand side by side"
+    add("--method", action="append", metavar="NAME", help=several)
     add("--backend", default="native", metavar="NAME", help="native (default), highs or cvxpy")
     add("--json", action="store_true", help="print one JSON object")
+    _add_set_flag(add)
+
+    purpose = "list the levels at which a method's plan changes"
+    add = command("breakpoints", purpose, "study", study).add_argument
+    add("--method", default="borza", metavar="NAME", help="default: borza")
+    add("--sample", type=int, default=0, metavar="K", help="default: 0, the problem as written")
+    add("--backend", default="native", metavar="NAME", help="native (default), highs or cvxpy")
+    _add_set_flag(add)
+    _add_table_flags(add)
 
     add = command("summary", "compare the methods of a result", "result", _RESULT).add_argument
     _add_summary_flags(add)
@@ -75,16 +85,19 @@ def make_parser() -> argparse.ArgumentParser:
         add(f"--{words}", metavar="TEXT", help=f"in place of the usual {words}")
         add(f"--no-{words}", dest=words, action="store_const", const=False, help="leave it out")
     add("--alpha", type=float, metavar="A", help="for region, frontier, sensitivity and tornado")
-    add("--sample", type=int, metavar="K", help="for value, plan, region and frontier (default: 0)")
+    add("--sample", type=int, metavar="K", help="of a plot that shows one (default: 0)")
     add("--method", metavar="NAME", help="whose band, map, value, plan, sensitivity or tornado")
     add("--ratio", metavar="NAME", help="for value, if there are several ratios")
     add(
         "--of",
         metavar="WHAT",
         help="for epsilon: mean (default), max, positive or unperturbed; "
+        "for price: a criterion; "
         "for robustness: mean (default), q95, max or holds; "
         "for sensitivity and tornado: epsilon (default), best.lower, …",
     )
+    marks = "for epsilon and plan: mark the method's breakpoints"
+    add("--breakpoints", action="store_const", const=True, help=marks)
     add("--band", type=float, metavar="S", help="for epsilon: the share to shade (default: 0.9)")
     add("--over", metavar="DIMENSION", help="for epsilon: draw a map over α and this")
     _add_group_flags(add)

@@ -19,7 +19,7 @@ from sweep.errors import SweepError, at, check_choice
 from sweep.reports.moments import Group
 from sweep.reports.plots.canvas import offscreen
 from sweep.reports.plots.epsilon import draw_epsilon
-from sweep.reports.selection import check_one_study
+from sweep.reports.selection import check_one_study, pick_method
 
 # Each ending, and its usual dots per inch. Publishers ask for 600 in a TIFF of lines and tints.
 _ENDINGS = {".png": 200, ".pdf": 600, ".svg": 300, ".eps": 600, ".tif": 600, ".tiff": 600}
@@ -50,10 +50,11 @@ def _plot_indices(
 
 # Each kind's function, and the flags that it takes.
 KINDS: dict[str, tuple[Callable[..., Axes], list[str]]] = {
-    "epsilon": (_public("plot_epsilon"), ["method", "of", "band", "over", "by"]),
+    "epsilon": (_public("plot_epsilon"), ["method", "of", "band", "over", "by", "breakpoints"]),
     "robustness": (_public("plot_robustness"), ["of", "by"]),
     "value": (_public("plot_value"), ["method", "sample", "ratio"]),
-    "plan": (_public("plot_plan"), ["method", "sample"]),
+    "plan": (_public("plot_plan"), ["method", "sample", "breakpoints"]),
+    "price": (_public("plot_price"), ["of", "sample"]),
     "distribution": (_public("plot_distribution"), ["by"]),
     "profile": (_public("plot_profile"), ["by"]),
     "status": (_public("plot_status"), ["by"]),
@@ -79,6 +80,10 @@ def command(arguments: Namespace) -> int:
     with at(path):
         check_choice("ending", path.suffix.lower(), _ENDINGS)
     dpi = None if arguments.dpi is None else validate.whole(arguments.dpi, "--dpi", 30, 2400)
+    if "breakpoints" in given:
+        check_one_study(ds)
+        method = pick_method(ds, arguments.method)
+        given["breakpoints"] = sweep.breakpoints(ds, method, sample=arguments.sample or 0)
     with offscreen():
         ax = draw(
             ds, **given, size=arguments.size, title=arguments.title, caption=arguments.caption

@@ -8,6 +8,7 @@ import numpy as np
 from sweep.arrays import Ints
 from sweep.engine.solver import Solver
 from sweep.jobs.prepared import Prepared
+from sweep.jobs.prices import prices, slacks
 from sweep.methods.efficiency import dominate
 from sweep.methods.table import Method
 from sweep.model.cuts import Draws
@@ -38,6 +39,12 @@ FIELDS = {
     "worst": Field((*_CELL, "criterion"), "<f8", "worst value of the criterion on the region"),
     "beta": Field(_CELL, "<f8", "optimum of Borza and Rambely's LP (12)"),
     "efficient": Field(_ANSWER, "<f4", "1 if no point dominates the method's, else 0"),
+    "slack": Field(
+        (*_ANSWER, "constraint"), "<f8", "room that the method's point leaves in the row"
+    ),
+    "price": Field(
+        (*_CELL, "constraint", "criterion"), "<f8", "rate of the best by the right side"
+    ),
     "ranking": Field(_CELL, "i1", "ranking rule used", Ranked),
     "status": Field(_ANSWER, "i1", "what became of the cell", Status),
 }
@@ -47,6 +54,7 @@ def fields_of(study: Study) -> dict[str, Field]:
     optional = {
         "x": study.keep_x,
         "efficient": study.efficiency,
+        **dict.fromkeys(("slack", "price"), bool(row_labels(study))),
         "ranking": study.outline.ranking == "auto",
     }
     inserted = {"sample": (*study.axes, "sample"), "variable_name": tuple(plan_labels(study))}
@@ -61,6 +69,12 @@ def plan_labels(study: Study) -> dict[str, np.ndarray]:
     """The dimensions of one plan."""
     ends = {"end": text_labels(["lower", "upper"])} if study.outline.fuzzy_variables else {}
     return {"variable_name": text_labels(study.outline.variables), **ends}
+
+
+def row_labels(study: Study) -> dict[str, np.ndarray]:
+    """The dimension of slacks and prices, if the study asks for them and has rows."""
+    names = [row.name for row in study.outline.constraints] if study.prices else []
+    return {"constraint": text_labels(names)} if names else {}
 
 
 def without_axes(layout: Layout) -> Layout:
@@ -112,6 +126,8 @@ def answer(
     put(arrays["best"], prepared.as_written(cells.best))
     put(arrays["worst"], prepared.as_written(cells.worst))
     with np.errstate(all="ignore"):
+        if "price" in arrays:
+            put(arrays["price"], prices(prepared, cells))
         for index, method in enumerate(methods):
             status, z, beta = method.solve(cells)
             missing = status != OPTIMAL
@@ -122,6 +138,8 @@ def answer(
             put(arrays["value"][index], prepared.as_written(values))
             if "x" in arrays:
                 put(arrays["x"][index], prepared.plan(z))
+            if "slack" in arrays:
+                put(arrays["slack"][index], slacks(prepared, cells, z))
             if "efficient" in arrays:
                 put(arrays["efficient"][index], dominate(cells, z, ~missing)[0])
             if beta is not None:

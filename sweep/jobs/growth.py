@@ -65,6 +65,7 @@ def _identity(study: Study, stored: Study) -> dict[str, Any]:
     shared = {name: values for name, values in stored.axes.items() if name in study.axes}
     keys = study_keys(replace(study.given(shared), alpha=sorted(levels), quoted=()))
     identity = {key: keys["sweep"][key] for key in ("seed", "sampler", "efficiency", "keep_x")}
+    identity["prices"] = study.prices
     for table in ("problem", "family"):
         identity |= {f"the {table}'s {key}": value for key, value in keys.get(table, {}).items()}
     for name, value in study.parameters.items():

@@ -67,14 +67,19 @@ class Prepared:
         return draws, Settings(values, np.arange(draws.shift.shape[1]) // len(samples))
 
     def survey(
-        self, draws: Draws, levels: Ints, solver: Solver, settings: Settings | None = None
+        self,
+        draws: Draws,
+        levels: Ints,
+        solver: Solver,
+        settings: Settings | None = None,
+        only_best: bool = False,
     ) -> Survey:
         """Without `settings`, at the first value of any axis."""
         samples = draws.shift.shape[1]
         settings = settings or self._first_setting(samples)
         with np.errstate(all="ignore"):
             cuts = self.cutter.cut(draws, levels, settings)
-            found = survey(self.problem, self.cutter.pattern, cuts, solver)
+            found = survey(self.problem, self.cutter.pattern, cuts, solver, only_best)
         if not self.problem.fuzzy_variables:
             return found
         outer = Outer(

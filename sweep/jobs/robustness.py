@@ -81,7 +81,9 @@ class Robustness(Job):
         self, study: Study, training: int | None, realise: bool, backend: str = "native"
     ) -> None:
         validate.flag(realise, "realise")
-        self.sweep = Sweep(replace(study.single(), keep_x=True, efficiency=False), backend)
+        self.sweep = Sweep(
+            replace(study.single(), keep_x=True, efficiency=False, prices=False), backend
+        )
         self.worlds, self.realise = Worlds(self.sweep, realise), realise
         self.training, self._asked = min(_TRAINING, study.samples // 2), training is not None
         if training is not None:

@@ -12,7 +12,7 @@ from sweep.engine.backends import BACKENDS
 from sweep.engine.solver import Solver
 from sweep.engine.starts import Starts
 from sweep.errors import SweepError, check_choice
-from sweep.jobs.answers import answer, fields_of, plan_labels, without_axes
+from sweep.jobs.answers import answer, fields_of, plan_labels, row_labels, without_axes
 from sweep.jobs.growth import covering
 from sweep.jobs.prepared import Prepared
 from sweep.jobs.quoted import score_quotes
@@ -123,6 +123,7 @@ class Sweep(Job):
         }
         if study.keep_x:
             sizes |= {dim: len(labels) for dim, labels in plan_labels(study).items()}
+        sizes |= {dim: len(labels) for dim, labels in row_labels(study).items()}
         most = max(self.most_cells // len(study.alpha), 1)
         chunk = flat_chunk(axes, most // study.samples) | {"sample": min(most, study.samples)}
         return Layout(sizes, fields_of(study), chunk, numbered=("sample",))
@@ -134,6 +135,7 @@ class Sweep(Job):
             "alpha": ("alpha", np.array(study.alpha), {"long_name": "level of the cut"}),
             "criterion": text_labels([criterion.name for criterion in study.outline.criteria]),
             **plan_labels(study),
+            **row_labels(study),
             **{name: np.array(values) for name, values in study.axes.items()},
         }
         attrs = {

@@ -6,11 +6,12 @@ from sweep.arrays import Flags, Floats, Statuses
 from sweep.jobs.answers import FIELDS as SWEEP_FIELDS
 from sweep.jobs.plans import Plans
 from sweep.jobs.prepared import Prepared
+from sweep.jobs.prices import constraint_rows
 from sweep.jobs.worlds import Batch
 from sweep.methods.arithmetic import difference, dot
 from sweep.methods.cells import Cells
 from sweep.methods.extremes import Survey
-from sweep.methods.rows import misses, rows_named
+from sweep.methods.rows import misses
 from sweep.status import BAD_DENOMINATOR, OPTIMAL, Status
 from sweep.store.layout import Arrays, Field
 from sweep.tolerances import ACCURATE
@@ -33,8 +34,7 @@ def score(prepared: Prepared, plans: Plans, found: Survey, batch: Batch, out: Ar
     if len(batch.solved) < levels:
         repeated = np.repeat(np.arange(samples), levels)
         cells, status = cells.take(repeated), status[repeated]
-    names = [row.name for row in prepared.problem.constraints]
-    first, last = rows_named(prepared.cutter.row_owners, names)
+    first, last = constraint_rows(prepared)
 
     def put(target: np.ndarray, values: np.ndarray) -> None:
         """From (…, cell) to (sample, level, …)."""
@@ -54,7 +54,7 @@ def score(prepared: Prepared, plans: Plans, found: Survey, batch: Batch, out: Ar
             values, regret = _regret(cells, z, own, violation <= ACCURATE)
         scored = {"status": own, "violation": violation, "regret": regret}
         scored["value"] = prepared.as_written(values)
-        if names:
+        if len(first):
             broken = missed > ACCURATE
             scored["broken"] = broken[first] | broken[last]
         for name, array in scored.items():

@@ -142,6 +142,7 @@ class _Model:
         study.check_independent()
         self.method, self.alpha = method or study.methods[0], validate.listed(alpha, "alpha")
         slim: dict[str, Any] = {"samples": 1, "keep_x": False, "efficiency": False, "quoted": ()}
+        slim["prices"] = False
         self.study = replace(study, alpha=self.alpha, methods=[self.method], **slim)
         choose_methods(self.study)
         source = Samples(self.study).source

@@ -1,80 +1,105 @@
 """One cell, with everything that can be said of it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, overload
 
 import numpy as np
 
 from sweep.arrays import Floats
+from sweep.jobs.prepared import Prepared
+from sweep.jobs.prices import prices, slacks
 from sweep.jobs.run import Sweep
+from sweep.jobs.solved import Answer, Answers, Point, on_grid
+from sweep.methods.cells import Cells
 from sweep.methods.efficiency import dominate
+from sweep.methods.table import Method
 from sweep.model.problem import Problem
 from sweep.model.study import Study
+from sweep.model.transportation import grid_of
 from sweep.readers.study_file import StudyLike, read_study
 from sweep.status import OPTIMAL, Status
 
-
-@dataclass(frozen=True)
-class Point:
-    x: dict[str, float]
-    value: list[float]
+Solvable = StudyLike | Problem
+Several = list[str] | tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class Answer:
-    """Lists are in the order of `criteria`. What a cell does not have is None."""
+@overload
+def solve(study: Solvable, alpha: float, method: str = ..., **options: Any) -> Answer: ...
+@overload
+def solve(study: Solvable, alpha: float, method: Several, **options: Any) -> Answers: ...
+def solve(  # type: ignore[misc]
+    study: Solvable,
+    alpha: float,
+    method: str | Several = "borza",
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    backend: str = "native",
+) -> Answer | Answers:
+    """Solve the problem as written at one level, check that the point is efficient, and find each
+    row's slack and prices.
 
-    status: str
-    criteria: list[str]
-    ranking: str
-    x: dict[str, float] | None = None
-    value: list[float] | None = None
-    best: list[float] | None = None
-    worst: list[float] | None = None
-    epsilon: float | None = None
-    efficient: bool | None = None
-    beta: float | None = None
-    dominated_by: Point | None = None
-
-
-def solve(
-    study: StudyLike | Problem, alpha: float, method: str = "borza", *, backend: str = "native"
-) -> Answer:
-    """Solve the problem as written at one level, and check that the point is efficient."""
+    For a list of methods it returns their answers by name, and these print side by side. An empty
+    list stands for the study's own. `parameters` must leave one value for each.
+    """
     study = Study(study) if isinstance(study, Problem) else read_study(study)
-    job = Sweep(replace(study, alpha=[alpha], methods=[method]), backend)
-    problem, as_written = study.outline, job.prepared.as_written
-    found = job.prepared.survey_first(backend)
+    study = study.given(parameters).single()
+    several = isinstance(method, list | tuple)
+    methods = (method or study.methods) if several else [str(method)]
+    job = Sweep(replace(study, alpha=[alpha], methods=methods), backend)
+    prepared, problem = job.prepared, job.prepared.problem
+    found = prepared.survey_first(backend)
     ranking = problem.ranking
     if ranking == "auto":
         ranking = "upper" if found.by_upper[0] else "both"
-    answer = Answer(Status(found.status[0]).label, [c.name for c in problem.criteria], ranking)
-    if found.status[0] != OPTIMAL:
-        return answer
-
-    def written(values: Floats) -> list[float]:
-        return as_written(values)[:, 0].tolist()
-
-    def point(z: Floats) -> Point:
-        x = (z[:-1, 0] / z[-1, 0]).tolist()
-        return Point(dict(zip(problem.variables, x, strict=True)), written(cells.values(z)))
-
-    cells = found.cells
-    answer = replace(answer, best=written(cells.best), worst=written(cells.worst))
+    criteria = [criterion.name for criterion in problem.criteria]
+    shared = Answer(Status(found.status[0]).label, criteria, ranking, alpha=job.study.alpha[0])
+    answers, grid = {}, grid_of(problem)
     with np.errstate(all="ignore"):
-        status, z, beta = job.methods[method].solve(cells)
-        if status[0] != OPTIMAL:
-            return replace(answer, status=Status(status[0]).label)
-        z = z / z[-1]
-        epsilon = float(cells.epsilon(cells.values(z))[0])
-        # Nothing dominates a point that is best in every criterion.
-        (efficient,), better = dominate(cells, z) if epsilon else ([1.0], z)
-        own = point(z)
-        return replace(
-            answer,
-            x=own.x,
-            value=own.value,
-            epsilon=epsilon,
-            efficient=None if np.isnan(efficient) else bool(efficient),
-            beta=None if beta is None or np.isnan(beta[0]) else float(beta[0]),
-            dominated_by=point(better) if efficient == 0 else None,
-        )
+        if found.status[0] == OPTIMAL:
+            shared = replace(
+                shared,
+                best=_written(prepared, found.cells.best),
+                worst=_written(prepared, found.cells.worst),
+                price=_by_row(problem, prices(prepared, found.cells)),
+            )
+        for name, own in job.methods.items():
+            answer = replace(shared, method=name)
+            if found.status[0] == OPTIMAL:
+                answer = _with_point(answer, own, prepared, found.cells)
+            answers[name] = on_grid(answer, grid)
+    return Answers(answers) if several else answers[methods[0]]
+
+
+def _with_point(answer: Answer, method: Method, prepared: Prepared, cells: Cells) -> Answer:
+    def point(z: Floats) -> Point:
+        x = prepared.plan(z / z[-1])[..., 0].tolist()
+        named = dict(zip(prepared.problem.variables, x, strict=True))
+        return Point(named, _written(prepared, cells.values(z)))
+
+    status, z, beta = method.solve(cells)
+    if status[0] != OPTIMAL:
+        return replace(answer, status=Status(status[0]).label)
+    z = z / z[-1]
+    epsilon, own = float(cells.epsilon(cells.values(z))[0]), point(z)
+    # Nothing dominates a point that is best in every criterion.
+    (efficient,), better = dominate(cells, z) if epsilon else ([1.0], z)
+    return replace(
+        answer,
+        x=own.x,
+        value=own.value,
+        epsilon=epsilon,
+        efficient=None if np.isnan(efficient) else bool(efficient),
+        beta=None if beta is None or np.isnan(beta[0]) else float(beta[0]),
+        dominated_by=point(better) if efficient == 0 else None,
+        slack=_by_row(prepared.problem, slacks(prepared, cells, z)),
+    )
+
+
+def _written(prepared: Prepared, values: Floats) -> list[float]:
+    return prepared.as_written(values)[:, 0].tolist()
+
+
+def _by_row(problem: Problem, values: Floats) -> dict:
+    names = (row.name for row in problem.constraints)
+    return dict(zip(names, values[..., 0].tolist(), strict=True))

@@ -64,12 +64,16 @@ def at_place_of(ds: xr.Dataset, study: Study) -> Study:
     return study.given(left).single()
 
 
-def stored_sample(ds: xr.Dataset, sample: int) -> Study:
+def stored_sample(
+    ds: xr.Dataset, sample: int, parameters: Mapping[str, Any] | None = None
+) -> Study:
     """A result's sample as it was solved, or else a refusal."""
     study = study_of(ds)
     if sample != 0 or study.is_family:  # sample 0 of a problem is not random
         check_draws(study, ds.attrs)
-    study = at_place_of(ds, study)
+    study = at_place_of(
+        ds.drop_vars(list(parameters or ()), errors="ignore"), study.given(parameters)
+    )
     if not ds.attrs.get("realised"):
         return sample_study(study, sample)
     samples, sample = Samples(study), validate.whole(sample, "the sample", 0, study.samples - 1)

@@ -36,4 +36,4 @@ class Worlds:
         if self.realiser:
             level = self.sweep.study.alpha[batch.solved[0]]
             draws = self.realiser.realise(draws, samples.start, level)
-        return self.sweep.prepared.survey(draws, batch.solved, solver)
+        return self.sweep.prepared.survey(draws, batch.solved, solver, only_best=True)

@@ -21,8 +21,13 @@ class Survey:
     cells: Cells  # sound only where the status is OPTIMAL
 
 
-def survey(problem: Problem, pattern: Pattern, cuts: Cuts, solver: Solver) -> Survey:
-    """The criteria come in the problem's order, but a minimised ratio's two ends are swapped."""
+def survey(
+    problem: Problem, pattern: Pattern, cuts: Cuts, solver: Solver, only_best: bool = False
+) -> Survey:
+    """The criteria come in the problem's order, but a minimised ratio's two ends are swapped.
+
+    With `only_best` the worst is NaN, so the cells can score a point, but not serve a method.
+    """
     region, by_upper = rank(pattern, cuts, solver)
     status = np.full(region.count, OPTIMAL, np.int8)
     for numerator, denominator in zip(cuts.numerators, cuts.denominators, strict=True):
@@ -48,10 +53,13 @@ def survey(problem: Problem, pattern: Pattern, cuts: Cuts, solver: Solver) -> Su
 
     going = _going(status)
     least: list[Least] = []
-    for criterion, twin, found in zip(criteria, twins, best, strict=True):
-        least.append(least[-1] if twin else minimise(criterion, region, going, found.value))
-    worst = np.stack([each.worst.value for each in least])
-    status[np.isnan(worst).any(axis=0) & (status == OPTIMAL)] = FAILED
+    if only_best:
+        worst = np.full((len(criteria), region.count), np.nan)
+    else:
+        for criterion, twin, found in zip(criteria, twins, best, strict=True):
+            least.append(least[-1] if twin else minimise(criterion, region, going, found.value))
+        worst = np.stack([each.worst.value for each in least])
+        status[np.isnan(worst).any(axis=0) & (status == OPTIMAL)] = FAILED
     cells = Cells(
         region,
         criteria,

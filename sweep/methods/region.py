@@ -29,6 +29,11 @@ class Points(NamedTuple):
     beta: Floats | None = None  # (cell,)
 
 
+class Decisive(Solver):
+    """With it, a tie that is left at the end goes by fixed weights, and not by the basis that the
+    solver came from. A point then depends on its own cell alone."""
+
+
 def points_of(solution: Solution) -> Points:
     """An optimum at t = 0 is no point: ties go to the largest t, so none attains it."""
     status = solution.status.copy()
@@ -64,6 +69,8 @@ class Region:
         where: Flags | None = None,
     ) -> Solution:
         """Solve `model(z, *sizes)`, which is compiled on first use. The solution's x is z."""
+        if isinstance(self.solver, Decisive):
+            model, sizes = _decided, (self.pattern.signed, model, *sizes)
         with CVXPY_LOCK:
             program = program_for(self.pattern, model, sizes, self.solver.is_public)
         region = [self.entries] if len(self.entries) else []
@@ -81,6 +88,11 @@ class Region:
     ) -> Solution:
         values = [row, self.one if over is None else over]
         return self.solve(_charnes_cooper, values, cp.Minimize, 1, where=where)
+
+    def rates(self, row: Floats, over: Floats) -> Floats:
+        """(row of S, cell): how fast the greatest row / over grows as that row's constant falls."""
+        found, start = self.solve(_with_duals, [row, over]), self.pattern.signed.count(False) + 1
+        return found.duals[start : start + self.pattern.height] * found.x[-1]
 
     def feasibility(self, where: Flags | None = None) -> Statuses:
         """OPTIMAL where S has a point."""
@@ -106,3 +118,15 @@ def _charnes_cooper(z: cp.Variable, sense: type[Objective], count: int) -> Model
     denominator = cp.Parameter(z.size)
     objectives = [sense(numerator @ z) for numerator in numerators]
     return Model(objectives, [denominator @ z == 1], [*numerators, denominator])
+
+
+def _with_duals(z: cp.Variable) -> Model:
+    return _charnes_cooper(z, cp.Maximize, 1)._replace(duals=True)
+
+
+def _decided(
+    z: cp.Variable, signed: tuple[bool, ...], model: Callable[..., Model], *sizes: Hashable
+) -> Model:
+    """No whole multiples of these weights cancel, as the steps along an edge often do."""
+    weights = np.sqrt(np.pi + np.arange(z.size)) * ~np.array([*signed, False])
+    return model(z, *sizes)._replace(last=[cp.Minimize(weights @ z)])

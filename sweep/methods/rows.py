@@ -7,6 +7,7 @@ import numpy as np
 from sweep.arrays import Floats, Ints
 from sweep.jit import kernel
 from sweep.methods.region import Region
+from sweep.tolerances import RESIDUAL
 
 
 def rows_named(owners: Sequence[str], names: Sequence[str]) -> Ints:
@@ -22,17 +23,32 @@ def misses(region: Region, z: Floats) -> Floats:
 
     An inequality with room to spare has a negative miss.
     """
+    return _by_row(region, z, relative=True)
+
+
+def room(region: Region, z: Floats) -> Floats:
+    """(row, cell): what each row has to spare at z = (x, 1), and exactly 0 where it is tight."""
+    return np.where(misses(region, z) >= -RESIDUAL, 0.0, -_by_row(region, z, relative=False))
+
+
+def _by_row(region: Region, z: Floats, relative: bool) -> Floats:
     pattern, dense = region.pattern, np.ascontiguousarray
     out, sizes = np.empty((pattern.height, region.count)), np.empty((2, region.count))
     starts = np.searchsorted(pattern.rows, np.arange(pattern.height + 1))
-    _misses(starts, pattern.columns, dense(region.entries), dense(z), out, sizes)
+    _add_up(starts, pattern.columns, dense(region.entries), dense(z), relative, out, sizes)
     np.abs(out[: pattern.equalities], out=out[: pattern.equalities])
     return out
 
 
 @kernel
-def _misses(
-    starts: Ints, columns: Ints, entries: Floats, z: Floats, out: Floats, sizes: Floats
+def _add_up(
+    starts: Ints,
+    columns: Ints,
+    entries: Floats,
+    z: Floats,
+    relative: bool,
+    out: Floats,
+    sizes: Floats,
 ) -> None:
     left, right = sizes[0], sizes[1]
     for row in range(len(out)):
@@ -46,6 +62,6 @@ def _misses(
                 term = own[cell] * x[cell]
                 total[cell] += term
                 size[cell] += abs(term)
-        for cell in range(len(total)):
+        for cell in range(len(total) if relative else 0):
             larger = max(left[cell], right[cell])
             total[cell] /= larger if larger > 0 else 1.0

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sweep.model.algebra import CONSTANT, Bound, Constraint, Ratio, Terms
 from sweep.model.formulas import LEVEL_SPELLINGS
@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from sweep.model.problem import Problem
 
 _MOST_TERMS, _MOST_LINES = 12, 20  # when it is cut short
+_SIGNS = {"α": r"\alpha", "β": r"\beta", "ε": r"\varepsilon", "†": r"{}^\dagger"}
+_SIGNS |= {"·": r"\cdot", "…": r"\vdots"}
+
+Cells = list[list[Any]]  # a table's rows, the first its header: of text, numbers and intervals
 
 
 class _Style(NamedTuple):
@@ -69,6 +73,43 @@ def latex_table(pairs: Sequence[tuple[str, str]]) -> str:
     """Words and their values, which stay text."""
     rows = (rf"{_LATEX.word(name + ':')}\quad & {_latex_quoted(value)}" for name, value in pairs)
     return _aligned(rows)
+
+
+def columns(table: Cells) -> str:
+    """Names down the side, and the rest aligned to the right. A row may stop short."""
+    shown = [list(map(_cell, row)) for row in table]
+    widths = [max(map(len, column)) for column in zip(*(r for r in shown if r[1:]), strict=True)]
+    return "\n".join(
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
+        for name, *rest in shown
+    )
+
+
+def latex_array(table: Cells, variables: Collection[str] = (), headed: bool = True) -> str:
+    """The same as mathematics. Text stays text, but for the names of `variables`."""
+
+    def shown(cell: Any) -> str:
+        if not isinstance(cell, str):
+            return _latex_number(_cell(cell)) if cell == cell else "-"
+        if cell in variables and is_ordinary(cell):
+            return _latex_name(cell)
+        parts = re.split(f"([{''.join(_SIGNS)}])", cell)
+        return " ".join(_SIGNS.get(part) or _latex_words(part) for part in parts if part)
+
+    rows = [" & ".join(map(shown, row)) + r" \\" for row in table]
+    rows[1:1] = [r"\hline"] * headed
+    aligned = "l" + "r" * (len(table[0]) - 1)
+    return "\n".join([rf"\begin{{array}}{{{aligned}}}", *rows, r"\end{array}"])
+
+
+def _latex_words(words: str) -> str:
+    return rf"\text{{{words}}}" if ESCAPED.keys().isdisjoint(words) else _latex_quoted(words)
+
+
+def _cell(cell: Any) -> str:
+    if isinstance(cell, list):
+        return f"[{', '.join(map(_cell, cell))}]"
+    return cell if isinstance(cell, str) else f"{cell:.7g}" if cell == cell else "-"
 
 
 def _aligned(rows: Iterable[str]) -> str:

@@ -98,6 +98,7 @@ class Study:
     keep_x: bool = True
     quoted: Sequence[Quote] = ()
     parameters: Parameters = field(default_factory=dict, hash=False)
+    prices: bool = False
     name: str = field(default="study", compare=False)
 
     def __post_init__(self) -> None:
@@ -141,6 +142,9 @@ class Study:
         check_choice("sampler", self.sampler, SAMPLERS)
         validate.flag(self.efficiency, "efficiency")
         validate.flag(self.keep_x, "keep_x")
+        validate.flag(self.prices, "prices")
+        for name in {"slack", "price", "constraint"}.intersection(self.axes if self.prices else ()):
+            raise SweepError(f"with `prices`, a result has its own {name!r}; rename that parameter")
         quoted = []
         for index, quote in enumerate(_all_of((Quote,), self.quoted, "quoted"), 1):
             with at(f"quoted {index}"):

@@ -1,8 +1,11 @@
 """The grid of a transportation problem, found from its rows, whatever it was read from."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from sweep.model.printing import Cells
 from sweep.model.problem import Problem
 from sweep.model.shapes import crisp
 
@@ -11,6 +14,15 @@ class Grid(NamedTuple):
     sources: list[str]  # the names of their rows
     destinations: list[str]
     variables: list[list[str]]  # (source, destination)
+
+    def cells(self, x: Mapping[str, Any], corner: str = "") -> Cells:
+        """A plan, with sources down the side and destinations across, and their totals."""
+        flows = np.array([[x[name] for name in row] for row in self.variables])
+        for axis in (0, 1):
+            flows = np.concatenate([flows, flows.sum(axis, keepdims=True)], axis)
+        rows = ([flow.tolist() if flow.any() else "·" for flow in row] for row in flows)
+        named = zip([*self.sources, "total"], rows, strict=True)
+        return [[corner, *self.destinations, "total"], *([name, *row] for name, row in named)]
 
 
 def grid_of(problem: Problem) -> Grid | None:
@@ -31,20 +43,4 @@ def grid_of(problem: Problem) -> Grid | None:
     names = [row.name for row in rows]
     return Grid(
         names[:height], names[height:], [[problem.variables[j] for j in r] for r in columns]
-    )
-
-
-def plan_as_grid(problem: Problem, x: Mapping[str, float]) -> str | None:
-    """Sources down the side and destinations across, with totals. None for any other problem."""
-    if (grid := grid_of(problem)) is None:
-        return None
-    flows = [[x[name] for name in row] for row in grid.variables]
-    flows = [[*row, sum(row)] for row in flows]
-    flows.append([sum(column) for column in zip(*flows, strict=True)])
-    table = [["", *grid.destinations, "total"]]
-    for name, row in zip([*grid.sources, "total"], flows, strict=True):
-        table.append([name, *(f"{flow:.6g}" if flow else "·" for flow in row)])
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in table
     )

@@ -33,6 +33,7 @@ _SWEEP = [
     "sampler",
     "efficiency",
     "keep_x",
+    "prices",
     "constraint_alpha",
 ]
 _PERTURB = ["relative", "targets", "distribution", "of", "correlation"]

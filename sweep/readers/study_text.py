@@ -36,6 +36,7 @@ def study_keys(study: Study) -> dict[str, Any]:
         "sampler": study.sampler,
         "efficiency": study.efficiency,
         "keep_x": study.keep_x,
+        **({"prices": True} if study.prices else {}),
         "alpha": _as_steps(study.alpha),
     }
     for name, tables in (("perturb", study.perturbations), ("quoted", study.quoted)):

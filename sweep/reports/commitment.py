@@ -39,7 +39,7 @@ def _score_plans(ds: xr.Dataset) -> pd.DataFrame:
         scored += np.count_nonzero(block["regret"] >= 0, axis=1)
         total += np.nansum(block["regret"], axis=1)
         if rows:
-            missed = (block["broken"] == 1).reshape(*block["status"].shape, -1)
+            missed = block["broken"] == 1
             broken += np.count_nonzero(missed & (block["violation"] > 0)[..., None], axis=1)
     high, worst = quantiles(lambda: _regrets(ds), held.size, [0.95, 1.0])
     columns = {
@@ -86,7 +86,7 @@ def _interval(held: Ints, tested: Ints) -> Floats:
 def _most_broken(ds: xr.Dataset, broken: Ints, breaks: np.ndarray) -> np.ndarray:
     if "broken" not in ds:
         return np.full(breaks.shape, "")
-    names = np.atleast_1d(ds["constraint"].values).astype(str)[broken.argmax(axis=-1)]
+    names = ds["constraint"].values.astype(str)[broken.argmax(axis=-1)]
     return np.where(broken.any(axis=-1), names, np.where(breaks, "(a bound)", ""))
 
 

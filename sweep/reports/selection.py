@@ -22,7 +22,8 @@ Place = dict[str, Any]  # a label along each of some dimensions
 
 # Variables that have one of these dimensions get it back after `ds.sel(dim=label)`.
 _VECTORS = {
-    "criterion": ("value", "best", "worst", "quoted_value"),
+    "criterion": ("value", "best", "worst", "quoted_value", "price"),
+    "constraint": ("slack", "price", "broken"),
     "variable_name": ("x",),
     "quote": ("quoted_alpha", "quoted_epsilon", "quoted_feasible", "quoted_value"),
 }
@@ -46,6 +47,7 @@ def require(ds: xr.Dataset, *names: str) -> xr.Dataset:
     for name in (*names, "status"):
         if name not in ds:
             why = " (it was dropped, or its study has keep_x = false)" if name == "x" else ""
+            why = " (run its study with prices = true under [sweep])" if name == "price" else why
             if name in _OWN and (other := next(n for n in _OWN if n != name)) in ds:
                 why = f": this is for a result of `{_OWN[name]}`, not of `{_OWN[other]}`"
             raise SweepError(f"the result has no variable {name!r}{why}")
@@ -55,7 +57,9 @@ def require(ds: xr.Dataset, *names: str) -> xr.Dataset:
             owners = [name for name in owners if name not in ("x", "plan_status")]
         if dim in ds.coords and ds[dim].ndim == 0:
             label, ds = ds[dim].values[None], ds.drop_vars(dim)
-            ds = ds.assign({n: ds[n].expand_dims({dim: label}) for n in owners if n in ds})
+            ds = ds.assign(
+                {n: ds[n].expand_dims({dim: label}) for n in owners if n in ds.data_vars}
+            )
     vectors = [dim for dim, owners in _VECTORS.items() if set(owners) & set(names)]
     for dim in (*cell_dims(ds), *vectors):
         if dim not in ds.dims or (dim not in ds.coords and dim != "sample"):

@@ -3,6 +3,7 @@ import json
 import shlex
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -91,9 +92,11 @@ def test_names_stay_text_in_every_format(cli):
 )
 def test_every_kind_of_plot_is_written(cli, ending, magic):
     assert _KINDS.split(", ") == list(KINDS)
-    sweep.run("example2", samples=20, output="a.nc")
+    sweep.run(replace(sweep.read_study("example2"), prices=True), samples=20, output="a.nc")
+    sweep.robustness("example2", 0, samples=20, output="r.nc")
     for kind in KINDS if ending == "png" else ["epsilon"]:
-        assert cli("plot", "a.nc", "--kind", kind, "-o", f"{kind}.{ending}")[0] == 0
+        result = "r.nc" if kind == "robustness" else "a.nc"
+        assert cli("plot", result, "--kind", kind, "-o", f"{kind}.{ending}")[0] == 0
         assert Path(f"{kind}.{ending}").read_bytes().startswith(magic)
 
 

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import sweep
-from sweep.model.transportation import plan_as_grid
+from sweep.model.transportation import grid_of
 
 CLEAN = sweep.Problem.parse(
     "(4, 5, 6) A_P + 4 A_Q + 2 A_R + 3 B_P + 6 B_Q + 0 B_R",
@@ -55,7 +55,7 @@ def test_toml_csv_and_xlsx_give_the_problem_written_out():
 
 def test_a_grid_of_costs_is_minimised_and_its_plan_is_a_grid():
     problem = read("cost,1,2,supply\nA,1,5,30\nB,4,2,20\ndemand,35,15", "relations = '='")
-    assert plan_as_grid(problem, sweep.solve(problem, 1).x).splitlines() == [
+    assert str(sweep.solve(problem, 1)).split("\n\n")[2].splitlines() == [
         "        to 1  to 2  total",
         "from A    30     ·     30",
         "from B     5    15     20",
@@ -66,7 +66,7 @@ def test_a_grid_of_costs_is_minimised_and_its_plan_is_a_grid():
 def test_only_a_transportation_problem_has_a_grid():
     for name, has_grid in (("example3", True), ("transportation", True), ("example4", False)):
         problem = sweep.read_study(name).outline
-        assert bool(plan_as_grid(problem, dict.fromkeys(problem.variables, 1.0))) == has_grid
+        assert bool(grid_of(problem)) == has_grid
 
 
 @pytest.mark.parametrize(

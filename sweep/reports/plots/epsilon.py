@@ -18,6 +18,7 @@ from sweep.reports.names import marked, methods_of
 from sweep.reports.plots import style
 from sweep.reports.plots.figure import Entries, Layout, Notes, Panel, compose
 from sweep.reports.plots.maps import map_panels
+from sweep.reports.plots.marks import Breakpoints, levels_of, mark
 from sweep.reports.selection import (
     By,
     check_dimension,
@@ -46,6 +47,7 @@ class _Shown(NamedTuple):
     of: str
     band: float
     method: str | None
+    marks: Floats
 
 
 def plot_epsilon(
@@ -57,6 +59,7 @@ def plot_epsilon(
     of: str = "mean",
     over: str | None = None,
     by: By = None,
+    breakpoints: Breakpoints = None,
     **layout: Unpack[Layout],
 ) -> Axes:
     """Each method's mean ε against α.
@@ -66,7 +69,8 @@ def plot_epsilon(
 
     `of` is "mean", "max", "positive" (the share of samples with ε > 0) or "unperturbed". `over`
     names a dimension to draw against α as a map, with a panel for each method or for `method`.
-    `by` is as in `summarise`, with a panel for each group.
+    `by` is as in `summarise`, with a panel for each group. `breakpoints` are levels to mark, or the
+    table that the function of that name gives.
 
     Every plot takes `size` ("column", "page", a width or a pair in inches, or text such as
     "89x60mm"), and `title` and `caption` (a text, or False for none).
@@ -76,7 +80,16 @@ def plot_epsilon(
     if over is not None:
         check_dimension(over, extra_dims(ds))
         dims = list(dict.fromkeys([*dims, over]))
-    return draw_epsilon(tally(ds, dims), ax, band=band, method=method, of=of, over=over, **layout)
+    return draw_epsilon(
+        tally(ds, dims),
+        ax,
+        band=band,
+        method=method,
+        of=of,
+        over=over,
+        breakpoints=breakpoints,
+        **layout,
+    )
 
 
 def draw_epsilon(
@@ -87,6 +100,7 @@ def draw_epsilon(
     method: str | None = None,
     of: str = "mean",
     over: str | None = None,
+    breakpoints: Breakpoints = None,
     **layout: Unpack[Layout],
 ) -> Axes:
     """`plot_epsilon`, for a caller that has tallied the result already."""
@@ -97,10 +111,12 @@ def draw_epsilon(
     pick_method(ds, method)
     if band is None:
         band = 0.9 if method or 1 in (ds.sizes["method_name"], ds.sizes["alpha"]) else 0
-    shown = _Shown(of, validate.real(band, "band", 0, 1), method)
+    shown = _Shown(of, validate.real(band, "band", 0, 1), method, levels_of(breakpoints))
     if over is None and len(tallied) > _MOST_FACETS:
         over = max(place, key=lambda dim: len({group.place[dim] for group in tallied}))
     if over is not None:
+        if breakpoints is not None:
+            raise SweepError("breakpoints are marked on curves, and this plot is a map")
         values = [_measure(group, of) for group in tallied]
         return compose(ds, map_panels(tallied, values, over, method, MEASURES[of]), ax, layout)
     draw, height = _curves, None
@@ -153,6 +169,8 @@ def _curves(group: Group, shown: _Shown, ax: Axes) -> Notes:
         area = ax.fill_between(alpha, low, high, color=shade, linewidth=0, zorder=0)
         entries.append((area, f"{marked(name)}, {_span(shown.band)}"))
         top = np.nanmax([top, *high])
+
+    entries += mark(ax, shown.marks, alpha)
 
     remarks = _remarks(group, ax, top)
     if top:

@@ -13,6 +13,7 @@ from sweep.errors import check_choice
 from sweep.reports.names import marked, methods_of
 from sweep.reports.plots import style
 from sweep.reports.plots.figure import Entries, Layout, Notes, compose, facets
+from sweep.reports.plots.marks import Breakpoints, levels_of, mark
 from sweep.reports.selection import extra_dims, pick_method, pick_sample, require
 
 _MOST_VARIABLES = 12
@@ -71,9 +72,14 @@ def plot_plan(
     *,
     method: str | None = None,
     sample: int = 0,
+    breakpoints: Breakpoints = None,
     **layout: Unpack[Layout],
 ) -> Axes:
-    """A method's x against α, shaded between the levels where it jumps."""
+    """A method's x against α, shaded between the levels where it jumps.
+
+    `breakpoints` are levels to mark, or the table that the function of that name gives.
+    """
+    marks = levels_of(breakpoints)
     ds = require(ds, "x")
     method, whose = pick_method(ds, method), "" if "regret" in ds else f", sample {sample}"
     if "regret" in ds:
@@ -90,7 +96,7 @@ def plot_plan(
         caption = "The other variables are 0."
     title = f"the plan of {marked(method)}{whose}"
     words = Notes("level α", "x", title, [], [method], caption)
-    return compose(ds, facets(one, extra_dims(ds), partial(_plan, shown, words)), ax, layout)
+    return compose(ds, facets(one, extra_dims(ds), partial(_plan, shown, marks, words)), ax, layout)
 
 
 def _as_sweep(ds: xr.Dataset, sample: int) -> xr.Dataset:
@@ -103,7 +109,7 @@ def _as_sweep(ds: xr.Dataset, sample: int) -> xr.Dataset:
     )
 
 
-def _plan(shown: Ints, words: Notes, one: xr.Dataset, ax: Axes) -> Notes:
+def _plan(shown: Ints, marks: Floats, words: Notes, one: xr.Dataset, ax: Axes) -> Notes:
     alpha, x = one["alpha"].values, one["x"].transpose("alpha", "variable_name").values
     entries: Entries = []
     looks = style.curves([style.nth_look(index) for index in range(len(shown))], x[:, shown].T)
@@ -114,6 +120,7 @@ def _plan(shown: Ints, words: Notes, one: xr.Dataset, ax: Axes) -> Notes:
         ax.axvspan(alpha[step], alpha[step + 1], color=_JUMP, linewidth=0, zorder=0)
     if len(steps):
         entries.append((Patch(color=_JUMP), "a jump"))
+    entries += mark(ax, marks, alpha)
     ax.update_datalim([(alpha[0], 0.0)])
     style.level_axis(ax, alpha)
     if np.isnan(x).all():
