@@ -4,7 +4,7 @@ import argparse
 import importlib
 import os
 
-PARTS = ["speed", "scaling", "cluster", "cones", "dea", "robustness", "paper", "comparison"]
+PARTS = ["speed", "scaling", "cluster", "cones", "dea", "robustness", "axes", "paper", "comparison"]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

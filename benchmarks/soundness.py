@@ -13,7 +13,7 @@ from typing import NamedTuple
 from benchmarks.report import machine, note, table, write
 from tests.referee import planted, programs, studies
 from tests.referee.check_programs import check_programs
-from tests.referee.check_studies import check_study
+from tests.referee.check_studies import check_fuzzy_variables, check_study
 from tests.referee.report import Report
 
 _SEEDS_APART = 1_000_000  # so that two runs share no problem
@@ -37,6 +37,7 @@ PARTS = [
     Part("parametric", "exact, reordered", check_programs, _REFEREED, 0.1, 4000),
     Part("run", "planted vertices", planted.check_planted, planted.KINDS, 0.22, 21_000),
     Part("run", "exact, every method", check_study, studies.KINDS, 0.0001, None),
+    Part("run", "exact, fuzzy variables", check_fuzzy_variables, studies.KINDS, 0.00002, None),
 ]
 # The others solve one cell at a time, so they take this share of the kernel's cells.
 BACKENDS = {"native": 1, "highs": 1 / 1000, "cvxpy": 1 / 20_000}

@@ -67,7 +67,7 @@ def make_parser() -> argparse.ArgumentParser:
     add(
         "--table",
         metavar="NAME",
-        help="only one: methods, comparison, trust, worst, plans or statuses",
+        help="only one: methods, comparison, trust, best, worst, plans or statuses",
     )
     _add_table_flags(add)
 
@@ -99,7 +99,11 @@ def make_parser() -> argparse.ArgumentParser:
     marks = "for epsilon and plan: mark the method's breakpoints"
     add("--breakpoints", action="store_const", const=True, help=marks)
     add("--band", type=float, metavar="S", help="for epsilon: the share to shade (default: 0.9)")
-    add("--over", metavar="DIMENSION", help="for epsilon: draw a map over α and this")
+    add(
+        "--over",
+        metavar="DIMENSION",
+        help="for epsilon: a map over α and this; for value: best against it",
+    )
     _add_group_flags(add)
 
     add = command("sensitivity", "rank the perturbed coefficients", "study", _STUDY).add_argument

@@ -14,14 +14,15 @@ from sweep.store.loading import load
 
 def command(arguments: Namespace) -> int:
     ds = load(arguments.result)
-    if arguments.set:
-        ds = pick_place(require(ds), dict(arguments.set))
+    chosen = dict(arguments.set)
+    place = {name: chosen.pop(name) for name in list(chosen) if arguments.csv or name in ds.dims}
+    ds = pick_place(require(ds), place) if place else ds
     if arguments.csv is None:
         from sweep.jobs.stored import stored_sample  # slow to import
         from sweep.readers.study_text import study_text
 
         with at(arguments.result):
-            print(study_text(stored_sample(ds, arguments.sample)), end="")
+            print(study_text(stored_sample(ds, arguments.sample, chosen)), end="")
     elif arguments.csv == "-":
         write_cells(ds, sys.stdout)
     else:

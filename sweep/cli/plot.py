@@ -52,7 +52,7 @@ def _plot_indices(
 KINDS: dict[str, tuple[Callable[..., Axes], list[str]]] = {
     "epsilon": (_public("plot_epsilon"), ["method", "of", "band", "over", "by", "breakpoints"]),
     "robustness": (_public("plot_robustness"), ["of", "by"]),
-    "value": (_public("plot_value"), ["method", "sample", "ratio"]),
+    "value": (_public("plot_value"), ["method", "sample", "ratio", "over"]),
     "plan": (_public("plot_plan"), ["method", "sample", "breakpoints"]),
     "price": (_public("plot_price"), ["of", "sample"]),
     "distribution": (_public("plot_distribution"), ["by"]),

@@ -73,7 +73,8 @@ class Corners(Varying):
 
     def __str__(self) -> str:
         text = bracketed(self.corners, written)
-        return f"({text})" if self.is_crisp else text
+        is_parameter = text != LEVEL and self.symbols == {text}
+        return f"({text})" if self.is_crisp and not is_parameter else text
 
 
 @dataclass(frozen=True, slots=True)

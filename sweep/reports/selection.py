@@ -122,6 +122,20 @@ def groups(ds: xr.Dataset, dims: Sequence[str]) -> Iterator[tuple[Place, xr.Data
         yield {dim: labels[dim][i] for dim, i in where.items()}, part
 
 
+def evenly(count: int, most: int) -> list[int]:
+    """At most so many of `count` places, from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+
+
+def thinned(sizes: Mapping[str, int], most: int) -> dict[str, list[int]]:
+    """Some places along each dimension, which make at most so many combinations."""
+    counts = dict(sizes)
+    while math.prod(counts.values()) > max(most, 1):
+        longest = max(counts, key=counts.__getitem__)
+        counts[longest] = min(counts[longest] - 1, max(most, 1))
+    return {dim: evenly(sizes[dim], count) for dim, count in counts.items()}
+
+
 def describe(place: Place) -> str:
     return ", ".join(
         f"{'α' if dim == 'alpha' else dim} = {label_text(label)}" for dim, label in place.items()

@@ -188,6 +188,27 @@ def _worst_cells(ds: xr.Dataset, count: int, path: str | None) -> pd.DataFrame:
     return table.assign(reproduce="") if is_joined(ds) else table
 
 
+def best_values(ds: xr.Dataset, *, by: By = None) -> pd.DataFrame:
+    """By level: each criterion's best, as a mean over the samples that have one."""
+    ds = require(ds, "best")
+    table = by_group(ds, by, _best_values)
+    return (
+        table.reorder_levels([*range(1, table.index.nlevels), 0])
+        if table.index.nlevels > 1
+        else table
+    )
+
+
+def _best_values(ds: xr.Dataset) -> pd.DataFrame:
+    total, counts = np.zeros((2, ds.sizes["alpha"], ds.sizes["criterion"]))
+    for block in blocks(ds, "best"):
+        total += np.nansum(block["best"][0], axis=0)
+        counts += np.isfinite(block["best"][0]).sum(axis=0)
+    columns = [f"best.{name}" for name in ds["criterion"].values]
+    table = pd.DataFrame(share(total, counts), pd.Index(ds["alpha"].values, name="alpha"), columns)
+    return table.assign(with_optimum=counts.min(axis=1).astype(np.int64))
+
+
 def quoted_answers(ds: xr.Dataset, *, by: By = None) -> pd.DataFrame:
     return by_group(ds, by, _quoted_answers)
 

@@ -10,8 +10,9 @@ from sweep.reports.comparison import compare
 from sweep.reports.contents import Kind, Options, Picture, Table
 from sweep.reports.findings import findings
 from sweep.reports.names import methods_of
-from sweep.reports.selection import count_samples, pick_levels
+from sweep.reports.selection import axes_of, count_samples, evenly, extra_dims, pick_levels, thinned
 from sweep.reports.summary import (
+    best_values,
     count_statuses,
     quoted_answers,
     summarise,
@@ -19,6 +20,7 @@ from sweep.reports.summary import (
     worst_cells,
 )
 
+_MOST_PLACES = 9
 _TERMS = {
     "level α": "How far each fuzzy number is narrowed: at 0 it spans every value thought possible, "
     "and at 1 only the most plausible.",
@@ -58,6 +60,15 @@ def _tables(whole: xr.Dataset, options: Options) -> dict[str, Table]:
         ),
         "statuses": Table(f"Cells by status{at}", "", lambda: count_statuses(ds, by=by)),
     }
+    if axes_of(ds) and "best" in ds:
+        levels = (
+            ds if options.alpha else ds.sortby("alpha").isel(alpha=evenly(ds.sizes["alpha"], 2))
+        )
+        tables["best"] = Table(
+            "The best value",
+            "Its mean over the samples that have one, each solved anew.",
+            lambda: best_values(levels, by=options.by_but_alpha),
+        )
     if "quoted_epsilon" in ds:
         tables["quoted"] = Table(
             "Quoted answers",
@@ -77,18 +88,30 @@ def _pictures(ds: xr.Dataset, options: Options) -> Iterator[Picture]:
         "How far each method falls short of the best. Lower is better.",
         partial(epsilon.plot_epsilon, ds, by=options.by_but_alpha),
     )
+    for axis in (axis for axis in axes_of(ds) if ds.sizes.get(axis, 0) > 1):
+        few, note = _few(ds, axis)
+        draw = partial(levels.plot_value, few, over=axis, **chosen)
+        yield Picture(f"How the best value moves with {axis}.{note}", draw)
+    ds, note = _few(ds)
     if count_samples(ds) > 1:
         yield Picture(
-            "How often each method comes close. Higher is better.",
+            f"How often each method comes close. Higher is better.{note}",
             partial(distributions.plot_distribution, ds, by=options.by_but_alpha),
         )
     if ds.sizes["alpha"] > 1:
         yield Picture(
-            "The best value's interval at each level, and what one method's plan achieves.",
+            f"The best value's interval at each level, and what one method's plan achieves.{note}",
             partial(levels.plot_value, ds, **chosen),
         )
     if ds.sizes["alpha"] > 1 and "x" in ds:
-        yield Picture("That plan at each level.", partial(levels.plot_plan, ds, **chosen))
+        yield Picture(f"That plan at each level.{note}", partial(levels.plot_plan, ds, **chosen))
+
+
+def _few(ds: xr.Dataset, whole: str = "") -> tuple[xr.Dataset, str]:
+    """As many places along the axes as a figure can show, and a note if that is not all."""
+    sizes = {dim: ds.sizes[dim] for dim in extra_dims(ds) if dim in axes_of(ds) and dim != whole}
+    few = ds.isel(thinned(sizes, _MOST_PLACES))
+    return few, " Only some values of the parameters are shown." * (few.sizes != ds.sizes)
 
 
 SWEEP = Kind("run", _TERMS, _tables, findings, _pictures)

@@ -12,7 +12,8 @@ from tests.referee import methods as goals
 from tests.referee.definitions import Cell
 from tests.referee.report import STATUSES, TOLERANCE, Report
 from tests.referee.simplex import dot
-from tests.referee.studies import case, with_ratios_of
+from tests.referee.studies import case, with_fuzzy_variables, with_ratios_of
+from tests.referee.trapezoids import das_faults
 
 
 def check_study(kind, seed, backend="native", methods=None):
@@ -22,6 +23,17 @@ def check_study(kind, seed, backend="native", methods=None):
     """
     label = f"check_study({kind!r}, {seed}, {backend!r})"
     return check_case(case(kind, seed), label, backend, methods)
+
+
+def check_fuzzy_variables(kind, seed, backend="native", methods=None):
+    """The same problems and the same checks, with fuzzy variables."""
+    label = f"check_fuzzy_variables({kind!r}, {seed}, {backend!r})"
+    fuzzy = with_fuzzy_variables(case(kind, seed))
+    names = [*goals.GOALS, "exact"] if methods is None else methods
+    report = check_case(fuzzy, label, backend, [n for n in names if n not in ("das", "yager")])
+    if "das" in names and len(fuzzy.ratios) == 1:
+        report.wrong.extend(f"{label}: {fault}" for fault in das_faults(fuzzy, backend))
+    return report
 
 
 def check_case(case, label, backend="native", methods=None):
@@ -68,7 +80,7 @@ def _faults(cell, found, names):
 
 def _method_faults(cell, name, status, found, verdicts):
     unit = cell.case.unit
-    z = _exactly(found["x"], cell.case.sizes) if status == "optimal" else None
+    z = _exactly(found["x"].T.ravel(), cell.case.sizes) if status == "optimal" else None
     if z and any(dot(row, z) < -TOLERANCE * cell.case.size_of(row) for row in _rows(cell)):
         yield f"x = {found['x']} is not in the region"
         return

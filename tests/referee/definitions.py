@@ -99,6 +99,18 @@ def cut(numbers, alpha):
     )
 
 
+def ends_of(case, numbers, alpha):
+    """Of an affine function. With fuzzy variables, x is all the x_L and then all the x_U."""
+    lower, upper = cut(numbers, alpha)
+    if not case.fuzzy_variables:
+        return lower, upper
+    (*lower, least), (*upper, most) = lower, upper
+    return (
+        [*(a * (a >= 0) for a in lower), *(a * (a < 0) for a in lower), least],
+        [*(a * (a < 0) for a in upper), *(a * (a >= 0) for a in upper), most],
+    )
+
+
 def region_of(case, alpha, ranking):
     compared = {
         "both": [(LOWER, LOWER), (UPPER, UPPER)],
@@ -106,17 +118,19 @@ def region_of(case, alpha, ranking):
         "lower": [(LOWER, LOWER)],
         "strict": [(LOWER, UPPER), (UPPER, LOWER)],
     }
-    width, rows = len(case.bounds) + 1, []
+    n, bounds = len(case.bounds), case.bounds * (1 + case.fuzzy_variables)
+    width = len(bounds) + 1
+    rows = [[(k == j) - (k == j - n) for k in range(width)] for j in range(n, len(bounds))]
     for numbers, relation in case.rows:
-        ends = cut(numbers, alpha)
+        ends = ends_of(case, numbers, alpha)
         for left, right in compared[ranking]:
             room = [*times(-1, ends[left][:-1]), ends[right][-1]]
             rows += [room] * (relation != ">=") + [times(-1, room)] * (relation != "<=")
-    for j, (lower, upper) in enumerate(case.bounds):
+    for j, (lower, upper) in enumerate(bounds):
         unit = [int(k == j) for k in range(width - 1)]
         rows += [[*unit, -lower]] if lower not in (0, -inf) else []
         rows += [[*times(-1, unit), upper]] if upper != inf else []
-    free = [j for j, (lower, _) in enumerate(case.bounds) if lower < 0]
+    free = [j for j, (lower, _) in enumerate(bounds) if lower < 0]
     return Region([whole(row) for row in dict.fromkeys(map(tuple, rows))], [], free, width)
 
 
@@ -135,13 +149,14 @@ class Cell:
         if self.region.is_empty():
             return "infeasible"
         for sense, numerator, denominator in self.case.ratios:
-            if not (sign := self.region.sign_of(*cut(denominator, alpha))):
+            if not (sign := self.region.sign_of(*ends_of(self.case, denominator, alpha))):
                 return "bad_denominator"
             self.numerator = _signed(sign if sense == "max" else -sign, numerator)
             self.denominator = _signed(sign, denominator)
             crisp = all(number[0] == number[3] for number in (*numerator, *denominator))
+            crisp &= not self.case.fuzzy_variables
             ends = [LOWER] if crisp and len(self.case.ratios) > 1 else [LOWER, UPPER]
-            N, D = cut(self.numerator, alpha), cut(self.denominator, alpha)
+            N, D = (ends_of(self.case, own, alpha) for own in (self.numerator, self.denominator))
             places = [len(self.criteria) + end for end in ends]
             self._written += (
                 [(1, i) for i in places] if sense == "max" else [(-1, i) for i in places[::-1]]

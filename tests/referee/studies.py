@@ -26,9 +26,10 @@ class Case:
     ranking: str
     constraint_alpha: Fraction | None
     alpha: list
-    sizes: list  # the unit of each variable
+    sizes: list  # the unit of each variable, or of each x_L and then each x_U
     unit: Fraction = Fraction(1)  # of the criteria
     samples: int = 1  # beyond the first, their objectives are perturbed
+    fuzzy_variables: bool = False
 
     def size_of(self, row):
         return dot([abs(a) for a in row], [*self.sizes, 1])
@@ -56,6 +57,7 @@ class Case:
                 if ends != (0, inf)
             },
             "ranking": self.ranking,
+            "fuzzy_variables": self.fuzzy_variables,
         }
         level = self.constraint_alpha
         return keys if level is None else keys | {"constraint_alpha": float(level)}
@@ -242,6 +244,10 @@ def case(kind, seed):
     draft = Draft(kind, seed)
     KINDS[kind](draft)
     return finished(draft, seed)
+
+
+def with_fuzzy_variables(case):
+    return replace(case, fuzzy_variables=True, sizes=2 * case.sizes)
 
 
 def finished(draft, seed):

@@ -4,7 +4,7 @@ import pytest
 
 from tests.referee import planted, programs, studies
 from tests.referee.check_programs import check_programs
-from tests.referee.check_studies import check_study
+from tests.referee.check_studies import check_fuzzy_variables, check_study
 
 SEEDS = range(3)  # whole numbers, decimals and wild units
 
@@ -29,6 +29,11 @@ def test_every_method_meets_its_exact_definition(kind):
     for seed in SEEDS[1:]:
         assert check_study(kind, seed).faults == []
     assert check_study(kind, 0, "highs", ["borza", "exact"]).faults == []
+
+
+@pytest.mark.parametrize("kind", studies.KINDS)
+def test_fuzzy_variables_meet_their_exact_definition(kind):
+    assert check_fuzzy_variables(kind, 1, methods=["borza", "mehra", "das", "exact"]).faults == []
 
 
 @pytest.mark.parametrize("kind", ["dependent rows", "fuzzy equality", "no worst"])

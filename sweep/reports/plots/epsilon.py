@@ -14,9 +14,9 @@ from sweep import validate
 from sweep.arrays import Floats
 from sweep.errors import SweepError, check_choice
 from sweep.reports.moments import Group, optimal_only, share, tally
-from sweep.reports.names import marked, methods_of
+from sweep.reports.names import in_words, marked, methods_of
 from sweep.reports.plots import style
-from sweep.reports.plots.figure import Entries, Layout, Notes, Panel, compose
+from sweep.reports.plots.figure import MOST_PANELS, Entries, Layout, Notes, Panel, compose
 from sweep.reports.plots.maps import map_panels
 from sweep.reports.plots.marks import Breakpoints, levels_of, mark
 from sweep.reports.selection import (
@@ -30,6 +30,7 @@ from sweep.reports.selection import (
     pick_method,
     pick_sample,
     require,
+    thinned,
 )
 from sweep.reports.streams import blocks, quantiles
 
@@ -40,6 +41,7 @@ MEASURES = {
     "unperturbed": "ε of sample 0",
 }
 _MOST_FACETS = 9  # more groups make a map
+_MOST_MAPS = 12  # where some must be left out anyway
 _FAR = 2.0  # a quoted answer so many times higher than the curves would flatten them
 
 
@@ -112,18 +114,32 @@ def draw_epsilon(
     if band is None:
         band = 0.9 if method or 1 in (ds.sizes["method_name"], ds.sizes["alpha"]) else 0
     shown = _Shown(of, validate.real(band, "band", 0, 1), method, levels_of(breakpoints))
+    caption = ""
     if over is None and len(tallied) > _MOST_FACETS:
-        over = max(place, key=lambda dim: len({group.place[dim] for group in tallied}))
+        over, tallied, caption = _for_a_map(tallied, 1 if method else ds.sizes["method_name"])
     if over is not None:
         if breakpoints is not None:
             raise SweepError("breakpoints are marked on curves, and this plot is a map")
         values = [_measure(group, of) for group in tallied]
-        return compose(ds, map_panels(tallied, values, over, method, MEASURES[of]), ax, layout)
+        panels = map_panels(tallied, values, over, method, MEASURES[of], caption)
+        return compose(ds, panels, ax, layout)
     draw, height = _curves, None
     if ds.sizes["alpha"] == 1:
         draw, height = _rows, 0.7 + 0.26 * (ds.sizes["method_name"] + ds.sizes.get("quote", 0))
     panels = [Panel(describe(group.place), partial(draw, group, shown)) for group in tallied]
     return compose(ds, panels, ax, layout, height)
+
+
+def _for_a_map(tallied: Sequence[Group], methods: int) -> tuple[str, Sequence[Group], str]:
+    """The longest dimension, the groups that fit in a figure, and what to say of the others."""
+    labels = {dim: list(dict.fromkeys(g.place[dim] for g in tallied)) for dim in tallied[0].place}
+    over = max(labels, key=lambda dim: len(labels[dim]))
+    if methods * len(tallied) <= MOST_PANELS * len(labels.pop(over)):
+        return over, tallied, ""
+    kept = thinned({dim: len(own) for dim, own in labels.items()}, _MOST_MAPS // methods)
+    chosen = {dim: {labels[dim][i] for i in places} for dim, places in kept.items()}
+    some = [g for g in tallied if all(g.place[dim] in own for dim, own in chosen.items())]
+    return over, some, f"Only some values of {in_words(labels)} are shown."
 
 
 def _measure(group: Group, of: str) -> Floats:

@@ -12,9 +12,10 @@ from sweep.arrays import Flags, Floats, Ints
 from sweep.errors import check_choice
 from sweep.reports.names import marked, methods_of
 from sweep.reports.plots import style
+from sweep.reports.plots.bands import plan_bands, value_bands
 from sweep.reports.plots.figure import Entries, Layout, Notes, compose, facets
 from sweep.reports.plots.marks import Breakpoints, levels_of, mark
-from sweep.reports.selection import extra_dims, pick_method, pick_sample, require
+from sweep.reports.selection import check_dimension, extra_dims, pick_method, pick_sample, require
 
 _MOST_VARIABLES = 12
 _JUMP = "#E2E2E2"
@@ -27,9 +28,13 @@ def plot_value(
     method: str | None = None,
     sample: int = 0,
     ratio: str | None = None,
+    over: str | None = None,
     **layout: Unpack[Layout],
 ) -> Axes:
-    """`best` as a membership function, with a method's value. `ratio` picks one of several."""
+    """`best` as a membership function, with a method's value. `ratio` picks one of several.
+
+    With `over`, it is `best` against that parameter, as a band for each of three levels.
+    """
     ds = require(ds, "best", "value")
     if "regret" in ds:
         ds = _as_sweep(ds, sample)
@@ -40,6 +45,15 @@ def plot_value(
         ends.setdefault("value" if name in ("lower", "upper") else owner, []).append(name)
     chosen = ratio or next(iter(ends))
     check_choice("ratio", chosen, ends)
+    if over is not None:
+        check_dimension(over, extra_dims(ds))
+        words = Notes(over, f"best {chosen}", f"the optimal value of sample {sample}", [], [])
+        one = pick_sample(ds[["status", "best"]], sample).sel(method_name=method)
+        others = [dim for dim in extra_dims(ds) if dim != over]
+        one = one.assign_coords({over: one.get_index(over)})
+        return compose(
+            ds, facets(one, others, partial(value_bands, over, ends[chosen], words)), ax, layout
+        )
     look = style.looks(methods_of(ds))[methods_of(ds).index(method)]
 
     def draw(one: xr.Dataset, ax: Axes) -> Notes:
@@ -77,6 +91,7 @@ def plot_plan(
 ) -> Axes:
     """A method's x against α, shaded between the levels where it jumps.
 
+    A fuzzy variable is a band, whose ends are shaded where they move outward as α rises.
     `breakpoints` are levels to mark, or the table that the function of that name gives.
     """
     marks = levels_of(breakpoints)
@@ -96,7 +111,9 @@ def plot_plan(
         caption = "The other variables are 0."
     title = f"the plan of {marked(method)}{whose}"
     words = Notes("level α", "x", title, [], [method], caption)
-    return compose(ds, facets(one, extra_dims(ds), partial(_plan, shown, marks, words)), ax, layout)
+    one = one.isel(end=0) if one.sizes.get("end") == 1 else one
+    draw = plan_bands if "end" in one.dims else _plan
+    return compose(ds, facets(one, extra_dims(ds), partial(draw, shown, marks, words)), ax, layout)
 
 
 def _as_sweep(ds: xr.Dataset, sample: int) -> xr.Dataset:

@@ -21,7 +21,12 @@ _HOLE: dict = {"facecolor": "white", "edgecolor": "#AAAAAA", "hatch": "xxxx", "l
 
 
 def map_panels(
-    tallied: Sequence[Group], values: Sequence[Floats], over: str, method: str | None, measure: str
+    tallied: Sequence[Group],
+    values: Sequence[Floats],
+    over: str,
+    method: str | None,
+    measure: str,
+    caption: str = "",
 ) -> list[Panel]:
     """A panel for each method and each place along the other dimensions, on one colour scale.
 
@@ -37,7 +42,7 @@ def map_panels(
             rows.append((group.place[over], own[methods.index(name), order]))
     top = max(np.nanmax([0.0, *row]) for rows in maps.values() for _, row in rows)
     scale = Normalize(0, top or 1.0)
-    words = Notes("level α", over, measure, [], [method] if method else methods, grid="")
+    words = Notes("level α", over, measure, [], [method] if method else methods, caption, grid="")
     drawn: list[Axes] = []
 
     def draw(rows: list[tuple[object, Floats]], ax: Axes) -> Notes:
