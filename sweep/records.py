@@ -4,6 +4,7 @@ numba passes a tuple as all the words of all its arrays. For a workspace those a
 every call, and LLVM then needs minutes to see through them.
 """
 
+import hashlib
 from typing import Any, TypeVar
 
 from llvmlite import ir
@@ -25,7 +26,9 @@ Class = TypeVar("Class", bound=type)
 class Record(types.Type):
     def __init__(self, fields: Any) -> None:
         self.fields = fields  # the tuple's own type
-        super().__init__(name=f"Record[{fields}]")
+        # A short name: LLVM mistakes one label for another if they agree in 1,024 characters.
+        digest = hashlib.sha256(str(fields).encode()).hexdigest()[:12]
+        super().__init__(name=f"{fields.instance_class.__name__}_{digest}")
 
 
 def record(cls: Class) -> Class:

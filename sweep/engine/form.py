@@ -13,6 +13,7 @@ import scipy.sparse as sp
 from sweep.arrays import Floats, Ints
 from sweep.engine.affine import AffineMap
 from sweep.engine.kernel.batch import FIXED, FREE, NONNEGATIVE, Batch
+from sweep.engine.kernel.lanes import WIDTH
 from sweep.tolerances import NO_LIMIT
 
 
@@ -34,6 +35,7 @@ class Form:
     sums: dict[int, sp.csr_array]  # by array, the weights of the entries that have several terms
     outputs: sp.csr_array  # (the variables' numbers, n)
     duals: sp.csr_array  # (the constraints' numbers, variable)
+    names: Ints  # (variable,): the same in programs with the same variables and last parameter
 
     def bind(self, values: Sequence[Floats]) -> tuple[Batch, list[Floats]]:
         """The batch for values (number, cell), and the arrays that must outlive it."""
@@ -111,7 +113,19 @@ def arrange(affine: AffineMap, landmarks: Landmarks, sizes: Sequence[int]) -> Fo
         shape=(height, n + m),
     )
     outputs = sp.csr_array(landmarks.outputs @ constants)[:, :n]
-    return Form(pattern, source, source_row, sums, outputs, landmarks.duals @ dual_of_row)
+    names = _names(pattern, outputs, np.where(source == len(sizes) - 1, source_row, -1))
+    return Form(pattern, source, source_row, sums, outputs, landmarks.duals @ dual_of_row, names)
+
+
+def _names(lp: Batch, outputs: sp.csr_array, numbers: Ints) -> Ints:
+    """A column is named for the output that it is, and a row for a number of the last parameter
+    that it holds. The others are −1."""
+    names, places = np.full(lp.n + lp.m, -1), outputs.tocoo()
+    names[places.col] = places.row
+    entries = np.flatnonzero(numbers[: lp.row_start[lp.m]] >= 0)
+    rows = np.searchsorted(lp.row_start, entries, side="right") - 1
+    np.maximum.at(names, lp.n + rows, outputs.shape[0] + numbers[entries])
+    return names
 
 
 def _settling(columns: Ints, slopes: Floats, numbers: int) -> tuple[Ints, sp.csr_array]:
@@ -139,6 +153,12 @@ def _sources(
     return np.where(summed, 1.0, weights.data[first]), source, row, sums
 
 
+def _has_runs(rows: Ints, columns: Ints, m: int, n: int) -> bool:
+    linear = (rows < m) & (columns < n)
+    gaps = (np.diff(rows[linear]) == 0) & (np.diff(columns[linear]) != 1)
+    return bool(n > WIDTH and 2 * linear.sum() > m * n and not gaps.any())
+
+
 def _index(
     rows: Ints, columns: Ints, sizes: tuple[int, int, int], kind: np.ndarray, factor: Floats
 ) -> Batch:
@@ -159,4 +179,5 @@ def _index(
         column_entry=by_column.astype(np.uint32),
         address=np.empty(0, np.int64),
         factor=factor,
+        runs=_has_runs(rows, columns, m, n),
     )

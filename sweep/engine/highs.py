@@ -11,6 +11,8 @@ from sweep.tolerances import HIGHS_FEASIBLE
 
 _BY_ROWS, _MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 
+_FEW_PIVOTS = 200
+
 OPTIONS = {
     "primal_feasibility_tolerance": HIGHS_FEASIBLE,
     "dual_feasibility_tolerance": HIGHS_FEASIBLE,
@@ -28,7 +30,7 @@ ATTEMPTS = (
 
 
 def iteration_limit(lp: PlainLP) -> int:
-    return 10_000 + 100 * len(lp.lower)
+    return 10_000 + 10 * len(lp.lower)
 
 
 class Highs:
@@ -71,6 +73,12 @@ def last_basis(lp: PlainLP) -> Flags | None:
         return None
     statuses = [*basis.col_status, *basis.row_status]
     return np.array([each.value for each in statuses]) == highspy.HighsBasisStatus.kBasic.value
+
+
+def quick_optimum(lp: PlainLP) -> Floats | None:
+    """An optimal x, if presolve and a few pivots find one."""
+    highs = _new({"simplex_iteration_limit": _FEW_PIVOTS, **OPTIONS})
+    return np.array(highs.getSolution().col_value) if _load(highs, lp) and _solves(highs) else None
 
 
 def _new(options: dict[str, Any]) -> Any:

@@ -68,7 +68,7 @@ class Solver:
         if where is not None:
             out.status[:cells][~where] = _SKIPPED
         if count := cells if where is None else int(np.count_nonzero(where)):
-            with self.starts.hints(lp, program.sign) as hints:
+            with self.starts.hints(lp, program.sign, form.names) as hints:
                 self.by_highs += backend.solve(lp, out, hints)
             self.lps, self.pivots = self.lps + count, self.pivots + hints.pivots
         return _solution(program, form, out, cells)

@@ -11,7 +11,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sweep.arrays import Statuses
+import numpy as np
+
+from sweep.arrays import Floats, Ints, Statuses
 from sweep.engine.kernel.batch import Batch
 from sweep.engine.kernel.scaling import Scale
 
@@ -21,6 +23,7 @@ class Start(NamedTuple):
 
     state: Statuses  # (variable,)
     scale: Scale
+    ray: Floats  # (n,): one along which a cell was unbounded, or zero
 
 
 @dataclass
@@ -28,7 +31,8 @@ class Hints:
     """What a back end may start one batch from, and what it leaves."""
 
     own: Start | None = None  # of a like question
-    near: Start | None = None  # of the opposite one: feasible, but far
+    other: Statuses | None = None  # (variable,): or the states in another; −1 where it has none
+    is_near: bool = False  # whether that one has the same sense, and so an optimum close by
     found: Start | None = None
     pivots: int = 0
 
@@ -39,15 +43,21 @@ class Starts:
     def __init__(self, first: "Starts | None" = None) -> None:
         self._first = {} if first is None else first._found
         self._found: dict[tuple, list[Start]] = defaultdict(list)
+        self._latest: dict[float, tuple[Ints, Statuses]] = {}  # by sense: names, and their states
 
     @contextmanager
-    def hints(self, lp: Batch, sign: float) -> Iterator[Hints]:
-        shape = lp.m, lp.n, int(lp.row_start[lp.m])
-        key = shape, lp.objectives, sign
+    def hints(self, lp: Batch, sign: float, names: Ints) -> Iterator[Hints]:
+        """`names` are those of `Form`."""
+        key = lp.m, lp.n, lp.objectives, len(lp.column), sign
         found, first = self._found[key], self._first.get(key, [])
-        others = [s[-1] for other, s in self._found.items() if other[0] == shape and s]
-        own = first[len(found)] if len(found) < len(first) else found[-1] if found else None
-        hints = Hints(own, others[-1] if others else None)
+        hints = Hints(first[len(found)] if len(found) < len(first) else next(reversed(found), None))
+        if hints.own is None and self._latest:
+            hints.is_near = sign in self._latest
+            known, states = self._latest[sign if hints.is_near else -sign]
+            by_name = np.full(max(names.max(), known.max()) + 2, -1, np.int8)
+            by_name[known], by_name[-1] = states, -1
+            hints.other = by_name[names]
         yield hints
         if hints.found is not None:
             found.append(hints.found)
+            self._latest[sign] = names, hints.found.state

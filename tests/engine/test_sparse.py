@@ -8,7 +8,7 @@ import sweep
 from benchmarks import models
 from benchmarks.netlib import Perturbed
 from sweep.engine import backends, external
-from sweep.engine.sparse import core, driver
+from sweep.engine.sparse import cold, core, driver
 from sweep.jobs import run
 from tests.referee import planted, programs, studies
 from tests.referee.check_programs import check_programs
@@ -38,7 +38,7 @@ def sparse(request, monkeypatch):
     if request.param == "no border":
         monkeypatch.setattr(core, "WIDEST_BORDER", 0)
     if request.param == "cold by HiGHS":
-        monkeypatch.setattr(driver, "COLD_ROWS", 0)
+        monkeypatch.setattr(cold, "COLD_ROWS", 0)
     if request.param == "little room":
         monkeypatch.setattr(driver, "_ROOM", 2)
     core._core.cache_clear()

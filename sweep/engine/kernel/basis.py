@@ -10,7 +10,7 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats, Ints, Statuses
 from sweep.engine.kernel import lanes
-from sweep.engine.kernel.batch import Batch, entry, window_of
+from sweep.engine.kernel.batch import Batch, entry, run_of, signed, window_of
 from sweep.engine.kernel.certificate import (
     Candidate,
     check_optimum,
@@ -123,7 +123,12 @@ def _gather(lp: Batch, window: int, k: int, c: Candidate, block: Block) -> None:
         block.place[c.columns[a]] = block.place[lp.n + c.rows[a]] = a
     for index in range(k * (k + 1)):
         put(block.factors, index, splat(0.0))
-    for b in range(k + 1):
+    for a in range(k if lp.runs else 0):
+        start, stop, shift = run_of(lp, c.rows[a])
+        for b in range(k):
+            if start <= signed(c.columns[b]) < stop:
+                put(block.factors, a * (k + 1) + b, entry(lp, shift + c.columns[b], window))
+    for b in range(k if lp.runs else 0, k + 1):
         j = c.columns[b] if b < k else np.uint32(lp.n)
         for p in range(lp.column_start[j], lp.column_start[j + 1]):
             a = block.place[lp.n + lp.column_row[p]]

@@ -42,6 +42,7 @@ class Batch(NamedTuple):
     column_entry: Indices
     address: Ints  # (entry,): where its `cells` floats start
     factor: Floats  # (entry,)
+    runs: bool  # whether its constraints are long, and each has a `run_of`
 
 
 @inline
@@ -59,3 +60,15 @@ def entry_in(lp: Batch, index: int, cell: int) -> float:
 def window_of(lp: Batch, cell: int) -> int:
     """Where the window that holds `cell` starts: at the cell, unless too few follow it."""
     return min(cell, lp.cells - WIDTH)
+
+
+@inline
+def run_of(lp: Batch, row: int) -> tuple[int, int, int]:
+    """If a row has every column from one to another, but for its constant: the first, the one
+    after the last, and what to add to a column for its entry. Otherwise an empty run."""
+    first, last = signed(lp.row_start[row]), signed(lp.row_start[row + 1])
+    last -= last > first and lp.column[last - 1] == lp.n
+    if last > first and signed(lp.column[last - 1]) - signed(lp.column[first]) == last - first - 1:
+        start = signed(lp.column[first])
+        return start, start + last - first, first - start
+    return 0, 0, 0

@@ -13,7 +13,16 @@ import numpy as np
 
 from sweep.arrays import Floats, Ints
 from sweep.engine.kernel import lanes
-from sweep.engine.kernel.batch import FIXED, FREE, NONNEGATIVE, Batch, Indices, entry
+from sweep.engine.kernel.batch import (
+    FIXED,
+    FREE,
+    NONNEGATIVE,
+    Batch,
+    Indices,
+    entry,
+    run_of,
+    signed,
+)
 from sweep.engine.kernel.lanes import (
     ALL,
     Lanes,
@@ -152,15 +161,24 @@ def check_optimum(
 @inline
 def add_up_rows(lp: Batch, window: int, c: Candidate, count: int, constant: float) -> None:
     """The rows' values at x, and their sizes. With `constant` 0, x is a direction."""
-    for v in range(lp.n, lp.n + lp.m):
-        put(c.primal, v, splat(0.0))
-        put(c.size, v, splat(0.0))
     for j in range(lp.n):
         c.loose[j] = ALL if lp.kind[j] == FREE else 0
     for a in range(count):
+        c.loose[c.columns[a]] |= get(c.primal, c.columns[a]) > 0.0
+    for i in range(lp.m):
+        value = size = splat(0.0)
+        if lp.runs:  # then a row's sums can stay in registers
+            start, stop, shift = run_of(lp, i)
+            for a in range(count):
+                j = signed(c.columns[a])
+                if start <= j < stop:
+                    term = entry(lp, np.uint32(shift + j), window) * get(c.primal, j)
+                    value, size = value + term, size + magnitude(term)
+        put(c.primal, lp.n + i, value)
+        put(c.size, lp.n + i, size)
+    for a in range(0 if lp.runs else count):
         j = c.columns[a]
         x = get(c.primal, j)
-        c.loose[j] |= x > 0.0
         for p in range(lp.column_start[j], lp.column_start[j + 1]):
             v = lp.n + lp.column_row[p]
             term = entry(lp, lp.column_entry[p], window) * x

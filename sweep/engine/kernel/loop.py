@@ -19,9 +19,9 @@ from sweep.records import record
 from sweep.status import FAILED, INFEASIBLE, NOT_RUN, OPTIMAL, UNBOUNDED
 from sweep.tolerances import NOISE, RESIDUAL, REUSED
 
-_RECALLED = 4  # bases kept for another try
 _ROUNDS = 4  # on a part of the LP, before the whole is loaded
-_MISS, _HIT, _PIVOT, _MOST = -4, 12, 1, 256  # how the credit for trying them moves, and its cap
+_RECALLED = 4  # bases kept for another try
+_FIRST, _MISS, _HIT, _PIVOT, _MOST = 24, -4, 12, 1, 256  # the credit for trying them, and its moves
 
 
 @record
@@ -63,7 +63,8 @@ class Workspace(NamedTuple):
 @kernel
 def solve_batch(lp: Batch, w: Workspace, out: Answers) -> int:
     """Decide every cell that is NOT_RUN, as FAILED if need be. Returns how many needed pivots."""
-    pivoted, credit = 0, _MOST
+    pivoted, credit = 0, _FIRST
+    hit = _HIT if lp.m * lp.n < w.part.smallest else -_MISS  # a part is cheap to pivot on
     tried = 0  # the latest basis has been tried on every open cell before this one
     for place in range(_RECALLED):  # the workspace may have served another batch
         w.recent.size[place] = 0
@@ -77,7 +78,7 @@ def solve_batch(lp: Batch, w: Workspace, out: Answers) -> int:
                 lp, cell, k, REUSED, False, NOISE[0], w.candidate, w.block, w.scale, out
             )
             if age > 0:
-                credit = min(credit + (_HIT if found else _MISS), _MOST)
+                credit = min(credit + (hit if found else _MISS), _MOST)
             if found:
                 _remember(w, age, k)
                 break

@@ -13,7 +13,7 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats, Ints, Statuses
 from sweep.engine.kernel import lanes
-from sweep.engine.kernel.batch import NONNEGATIVE, Batch, entry_in, signed
+from sweep.engine.kernel.batch import NONNEGATIVE, Batch, entry_in, run_of, signed
 from sweep.engine.kernel.certificate import Candidate
 from sweep.engine.kernel.lanes import ALL, WIDTH, get, magnitude, put, splat, where
 from sweep.engine.kernel.scaling import Scale, scaled_entry
@@ -89,13 +89,12 @@ def _load_row(lp: Batch, cell: int, row: int, scale: Scale, t: Tableau, target: 
         if target[n] == np.inf and row < lp.m and lp.kind[lp.n + row] == NONNEGATIVE:
             target[n] = 1.0  # it is no limit
             return
-    if (
-        last - first >= max(lp.n - 1, 1) and lp.column[last - 1] == last - first - 1
-    ):  # it has no gaps
+    start, stop, shift = run_of(lp, row)
+    if stop - start > n:
         for a in range(n):
             j = t.nonbasic[a]
-            if first + j < last:
-                target[a] = entry_in(lp, first + j, cell) * scale.unit[j] * weight
+            if start <= j < stop:
+                target[a] = entry_in(lp, shift + j, cell) * scale.unit[j] * weight
     else:
         for e in range(first, last):
             j = lp.column[e]

@@ -4,20 +4,16 @@ import threading
 
 import numpy as np
 
-from sweep.arrays import Flags, Floats, Statuses
-from sweep.engine.highs import last_basis
 from sweep.engine.kernel.basis import Answers
 from sweep.engine.kernel.batch import Batch
 from sweep.engine.kernel.scaling import ATTEMPTS, Scale, rescale
-from sweep.engine.plain import ScaledCell
+from sweep.engine.sparse.cold import first_start
 from sweep.engine.sparse.core import Core, core_of, feed_of
 from sweep.engine.sparse.elimination import OUT_OF_ROOM
 from sweep.engine.sparse.loop import Workspace, solve_batch
-from sweep.engine.sparse.vertex import AT_LOWER, AT_UPPER, BASIC, CAREFUL, PIVOTS, PRICE
+from sweep.engine.sparse.vertex import CAREFUL, PIVOTS, PRICE
 from sweep.engine.starts import Hints, Start
 from sweep.status import FAILED, NOT_RUN
-
-COLD_ROWS = 300  # from so many, HiGHS with presolve finds a first basis sooner than we do
 
 _ROOM, _MORE_ROOM = (
     8,
@@ -31,9 +27,10 @@ _thread = threading.local()
 def solve_sparse(lp: Batch, out: Answers, hints: Hints) -> None:
     """Decide the cells that are NOT_RUN, as FAILED if need be."""
     cell, (core, values) = int((out.status == NOT_RUN).argmax()), core_of(lp, out.status)
-    start = hints.own or _first_start(lp, core, cell, hints.near)
+    start = hints.own or first_start(lp, core, cell, hints)
     variables = np.concatenate([np.arange(lp.n), lp.n + core.row])
-    state, hints.found = start.state[variables], start._replace(state=start.state.copy())
+    state, ray = start.state[variables], start.ray.copy()
+    hints.found = Start(start.state.copy(), start.scale, ray)
 
     def run(scale: Scale, careful: bool) -> None:
         room = _ROOM * (len(core.column_row) + core.m + 8)
@@ -41,7 +38,9 @@ def solve_sparse(lp: Batch, out: Answers, hints: Hints) -> None:
             w = _workspace(lp, core, room)
             tally = w.vertex.tally
             tally[:], tally[CAREFUL] = 0, careful
+            w.claims.escape[: lp.n] = ray * scale.weight[: lp.n]
             solve_batch(lp, core, feed_of(lp, core, values, scale, w.window), scale, state, w, out)
+            ray[:] = w.claims.escape[: lp.n] * scale.unit[: lp.n]
             hints.pivots += int(tally[PIVOTS])
             if tally[PRICE] != OUT_OF_ROOM:
                 return
@@ -73,28 +72,3 @@ def _workspace(lp: Batch, core: Core, room: int) -> Workspace:
             del kept[next(iter(kept))]
         kept[id(core), room] = core, Workspace.allocate(lp, core, room)
     return kept[id(core), room][1]
-
-
-def _first_start(lp: Batch, core: Core, cell: int, near: Start | None) -> Start:
-    scale = Scale.allocate(lp)
-    rescale(lp, cell, scale, 0)
-    # HiGHS scales for itself, and better, as long as it drops no entry for its size.
-    sizes = scale.fitted[scale.fitted > 0]
-    units = Scale.allocate(lp) if ((sizes > 1e-8) & (sizes < 1e12)).all() else scale
-    if core.m >= COLD_ROWS and (data := ScaledCell(lp)).load(cell, units):
-        basic = last_basis(data.cone(0, lp.kind).plain())
-        if basic is not None:
-            return Start(_states(basic, core, data.matrix.sum(axis=1)), scale)
-    if near is not None:
-        return Start(near.state, scale)
-    return Start(np.repeat(np.array([AT_LOWER, BASIC], np.int8), [lp.n, lp.m]), scale)
-
-
-def _states(basic: Flags, core: Core, slopes: Floats) -> Statuses:
-    """A column whose bound's row is tight is outside the basis, at that bound."""
-    state = np.where(basic, np.int8(BASIC), np.int8(AT_LOWER))
-    tight = ~basic[core.n + core.bound_row]
-    state[core.bound_column[tight]] = np.where(
-        slopes[core.bound_row[tight]] > 0, AT_LOWER, AT_UPPER
-    )
-    return state

@@ -111,6 +111,8 @@ def _solve(
         status = simplex.reach_feasibility(core, v, w.active, w.factors, s, attempt)
         if status == INFEASIBLE:
             return proof.refute(lp, core, lane, v, s, claims, scale, w.candidate)
+        if status == OPTIMAL and proof.escapes_again(lp, core, lane, v, claims, scale, w.candidate):
+            return UNBOUNDED
         proof.withdraw(claims, lane, attempt > 0)
         vectors.fill(s.tied, 1.0)
         objective, last = 0, lp.objectives - 1
@@ -145,8 +147,9 @@ def _move(core: Core, feed: Feed, start: Statuses, w: Workspace, lane: int, cold
         v.tally[CROSSED] = _set_bounds(feed.lp, core, v, w.claims)
         if cold:
             _install(core, start, v)
-            simplex.restart(w.search)
         vertex.follow_bounds(v)
+        if cold:
+            simplex.restart(v, w.search)
     if core.border_moves:
         vertex.forget(v)
     for objective in range(len(core.cost_moves)):
@@ -191,9 +194,11 @@ def _side(scaled: float) -> float:
 
 @inline
 def _install(core: Core, start: Statuses, v: Vertex) -> None:
-    """Any states will do: basic variables beyond m are left out, and slacks make up a lack."""
+    """Any states will do. Slacks make up a lack of basic variables, and the border's are the first
+    to be left out of a surplus."""
     place = 0
-    for j in range(len(start)):
+    for k in range(len(start)):
+        j = k if k < core.n else len(start) + core.n - 1 - k
         v.state[j] = AT_LOWER if start[j] == BASIC else start[j]
         if start[j] == BASIC and place < core.m:
             vertex.seat(v, j, place)

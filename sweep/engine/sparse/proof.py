@@ -43,6 +43,7 @@ class Claims(NamedTuple):
     reached: Ints  # (objective,): the lanes that were still tied when it came up
     pinned: Ints  # (variable,): the lanes where the simplex held it for its cost
     bounds: Ints  # (2, n): the core's bound that gives a column's lower and upper one, or −1
+    escape: Floats  # (n,): the last ray that proved a cell unbounded, or zero
     point: Floats  # (n,): room to work
     ray: Floats  # (n + m,): room to work
 
@@ -55,6 +56,7 @@ class Claims(NamedTuple):
             np.zeros(lp.objectives, np.int64),
             np.zeros(lp.n + lp.m, np.int64),
             np.zeros((2, lp.n), np.int64),
+            vectors.zeros(lp.n),
             np.zeros(lp.n),
             np.zeros(lp.n + lp.m),
         )
@@ -244,12 +246,41 @@ def escape(
     entering = s.notes[WITNESS]
     sign = 1.0 if v.reduced[objective, entering] < 0.0 else -1.0
     for j in range(core.n):
-        claims.point[j], claims.ray[j] = v.x[j], sign * (j == entering)
+        claims.escape[j] = sign * (j == entering)
     for place in range(core.m):
-        j = v.basic[place]
-        if j < core.n:
-            claims.point[j], claims.ray[j] = v.value[place], -sign * v.column[place]
-    if has_drifted(lp, cell, scale):
-        return FAILED
-    proved = is_unbounded(lp, cell, objective, claims.point, claims.ray, scale, c)
-    return UNBOUNDED if proved else FAILED
+        if v.basic[place] < core.n:
+            claims.escape[v.basic[place]] = -sign * v.column[place]
+    return UNBOUNDED if _as_ray(lp, core, cell, objective, v, claims, scale, c) else FAILED
+
+
+@inline
+def escapes_again(
+    lp: Batch, core: Core, cell: int, v: Vertex, claims: Claims, scale: Scale, c: Candidate
+) -> bool:
+    """Whether the last ray serves this cell too. Finding one can take thousands of pivots."""
+    falls = vectors.dot(v.costs[0], 0, len(claims.escape), claims.escape) < 0.0
+    return falls and _as_ray(lp, core, cell, 0, v, claims, scale, c)
+
+
+@routine
+def _as_ray(
+    lp: Batch,
+    core: Core,
+    cell: int,
+    objective: int,
+    v: Vertex,
+    claims: Claims,
+    scale: Scale,
+    c: Candidate,
+) -> bool:
+    for j in range(core.n):
+        claims.point[j], claims.ray[j] = v.x[j], claims.escape[j]
+    for place in range(core.m):
+        if v.basic[place] < core.n:
+            claims.point[v.basic[place]] = v.value[place]
+    if not has_drifted(lp, cell, scale) and is_unbounded(
+        lp, cell, objective, claims.point, claims.ray, scale, c
+    ):
+        return True
+    vectors.fill(claims.escape, 0.0)
+    return False

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sweep.arrays import Floats, Ints
-from sweep.engine.kernel.lanes import WIDTH, first_lane, get, larger, magnitude, put, where
+from sweep.engine.kernel.lanes import WIDTH, first_lane, get, larger, magnitude, put, splat, where
 from sweep.engine.kernel.simplex import jitter
 from sweep.engine.sparse import factors, vectors, vertex
 from sweep.engine.sparse.core import Core
@@ -23,30 +23,34 @@ from sweep.status import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 from sweep.tolerances import SIMPLEX_PIVOT, SPARSE_AGREE, SPARSE_SHIFTS
 
 _STALL = 8  # pivots that go nowhere, before the bounds are perturbed
-_HEAVIEST = 1e6  # a Devex weight at which all start again
+_OFF, _OFTEN = 3.0, 3  # a Devex weight this many times too large, this often, starts all again
 
 
 @record
 class Search(NamedTuple):
     devex: Floats  # (variable,)
+    reference: Floats  # (variable,): 1 for those whose steps the Devex weights measure
     edges: Floats  # (place,): the squared lengths of the rows of the basis's inverse
     tied: Floats  # (variable,): 1 where no earlier objective forbids it to move, else 0
     slot: Ints  # (variable,): a ratio test's candidates
-    notes: Ints  # (3,): the limit on pivots; whether bounds are perturbed; who proves no optimum
+    notes: Ints
 
     @classmethod
     def allocate(cls, core: Core) -> "Search":
         width = core.n + core.m
-        devex, edges, tied = (vectors.zeros(size) for size in (width, core.m, width))
-        return cls(devex, edges, tied, np.zeros(len(tied) + 1, np.int64), np.zeros(3, np.int64))
+        devex, reference, edges, tied = map(vectors.zeros, (width, width, core.m, width))
+        slot = np.zeros(vectors.padded(width), np.int64)
+        return cls(devex, reference, edges, tied, slot, np.zeros(4, np.int64))
 
 
-LIMIT, PERTURBED, WITNESS = range(3)
+# The places in `Search.notes`: the limit on pivots, whether bounds are perturbed, who proves that
+# there is no optimum, and how many Devex weights were far off.
+LIMIT, PERTURBED, WITNESS, MISWEIGHED = range(4)
 
 
 @inline
-def restart(s: Search) -> None:
-    vectors.fill(s.devex, 1.0)
+def restart(v: Vertex, s: Search) -> None:
+    _new_reference(v, s)
     vectors.fill(s.edges, 1.0)
     s.notes[PERTURBED] = False
 
@@ -265,16 +269,30 @@ def _agree(v: Vertex, place: int, entering: int) -> bool:
 
 @inline
 def _update_devex(v: Vertex, s: Search, place: int, entering: int) -> None:
-    weight = s.devex[entering] / v.row[entering] ** 2
-    if s.devex[entering] > _HEAVIEST:
-        vectors.fill(s.devex, 1.0)
-        return
+    """The entering variable's weight is taken afresh. If many were far off, all start again."""
+    exact = s.reference[entering]
+    for run in range(len(v.column) // WIDTH):
+        if magnitude(get(v.column, run)) > 0.0:
+            for p in range(run * WIDTH, min((run + 1) * WIDTH, len(v.basic))):
+                exact += s.reference[v.basic[p]] * v.column[p] ** 2
+    exact = max(exact, 1.0)
+    s.notes[MISWEIGHED] += s.devex[entering] > _OFF * exact
+    weight = exact / v.row[entering] ** 2
     for run in range(len(v.row) // WIDTH):
         put(s.devex, run, larger(get(v.row, run) * get(v.row, run) * weight, get(s.devex, run)))
     s.devex[v.basic[place]] = max(weight, 1.0)
-    s.edges[place] = max(vectors.dot(v.inverse_row, 0, len(v.value), v.inverse_row), 1e-4) / (
-        v.row[entering] ** 2
-    )
+    length = vectors.dot(v.inverse_row, 0, len(v.value), v.inverse_row)
+    s.edges[place] = length / v.row[entering] ** 2
+    if s.notes[MISWEIGHED] > _OFTEN:
+        _new_reference(v, s)
+
+
+@inline
+def _new_reference(v: Vertex, s: Search) -> None:
+    s.notes[MISWEIGHED] = 0
+    for run in range(len(s.devex) // WIDTH):
+        put(s.devex, run, splat(1.0))
+        put(s.reference, run, larger(get(v.rise, run), get(v.fall, run)))
 
 
 @inline
