@@ -81,9 +81,7 @@ def command(arguments: Namespace) -> int:
         check_choice("ending", path.suffix.lower(), _ENDINGS)
     dpi = None if arguments.dpi is None else validate.whole(arguments.dpi, "--dpi", 30, 2400)
     if "breakpoints" in given:
-        check_one_study(ds)
-        method = pick_method(ds, arguments.method)
-        given["breakpoints"] = sweep.breakpoints(ds, method, sample=arguments.sample or 0)
+        given["breakpoints"] = _breakpoints(ds, arguments)
     with offscreen():
         ax = draw(
             ds, **given, size=arguments.size, title=arguments.title, caption=arguments.caption
@@ -91,6 +89,17 @@ def command(arguments: Namespace) -> int:
     save(ax, path, dpi)
     print(path)
     return DONE
+
+
+def _breakpoints(ds: xr.Dataset, arguments: Namespace) -> Any:
+    from sweep.jobs.stored import study_of  # slow to import
+
+    check_one_study(ds)
+    method = pick_method(ds, arguments.method)
+    if method not in study_of(ds).methods:
+        raise SweepError(f"breakpoints are found for the study's methods, and {method!r} is none")
+    sample = 0 if "regret" in ds else arguments.sample or 0  # a committed plan is sample 0's
+    return sweep.breakpoints(ds, method, sample=sample)
 
 
 def save_epsilon(tallied: Sequence[Group], path: Path) -> None:

@@ -47,7 +47,7 @@ def breakpoints(
     as dicts. A result stands for the study in it. `parameters` must leave one value for each.
     """
     if isinstance(study, xr.Dataset):
-        one = stored_sample(study, sample, parameters)
+        one = stored_sample(study.assign_attrs(realised=0), sample, parameters)  # as it is fuzzy
     else:
         whole = Study(study) if isinstance(study, Problem) else read_study(study)
         one = sample_study(whole.given(parameters).single(), sample)

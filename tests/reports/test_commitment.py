@@ -68,6 +68,8 @@ def test_the_commands_know_these_results(cli):
     assert cli("summary", "shop-realised.nc", "--table", "plans")[1].strip() in output
     for kind in ("plan", "value", "status"):
         assert cli("plot", "shop-realised.nc", "--kind", kind)[0] == 0
+    assert cli("plot", "shop-realised.nc", "--kind", "plan", "--breakpoints")[0] == 0
+    assert sweep.breakpoints(sweep.load("shop-realised.nc")).equals(sweep.breakpoints(SHOP))
     assert cli("report", "shop-realised.nc")[0] == 0
     page = Path("shop-realised.html").read_text("utf-8")
     assert "--training 4 --realise" in page

@@ -190,3 +190,10 @@ def test_a_missing_extra_prints_the_pip_line(cli, monkeypatch, module, extra, fl
     status, _, messages = cli("run", "example1", *flags)
     assert status == 2
     assert f'pip install ".[{extra}]"' in messages
+
+
+def test_committed_plans_are_scored_alike_on_a_cluster(client, monkeypatch):
+    monkeypatch.setattr(Sweep, "most_cells", 210)
+    keys = {"training": 10, "realise": True, "samples": 40}
+    there = sweep.robustness("example1", **keys, scheduler=client, output="out.zarr")
+    assert there.equals(sweep.robustness("example1", **keys))
