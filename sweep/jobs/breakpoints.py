@@ -10,11 +10,11 @@ import pandas as pd
 import xarray as xr
 
 from sweep.arrays import Flags, Floats, Statuses
+from sweep.engine.solver import Solver
 from sweep.errors import SweepError
 from sweep.jobs.prepared import Prepared
 from sweep.jobs.run import Sweep
 from sweep.jobs.stored import sample_study, stored_sample
-from sweep.methods.region import Decisive
 from sweep.methods.rows import misses, rows_named
 from sweep.model.problem import Problem
 from sweep.model.study import Study
@@ -101,7 +101,7 @@ class _Path:
         for start in range(0, len(levels), step):
             some = levels[start : start + step]
             prepared = Prepared(replace(self._study, alpha=some.tolist()))
-            draws, solver = prepared.samples.draws(0, 1), Decisive(self._job.backend)
+            draws, solver = prepared.samples.draws(0, 1), Solver(self._job.backend)
             found = prepared.survey(draws, np.arange(len(some)), solver)
             status, z = found.status, np.full(found.cells.middle.shape, np.nan)
             with np.errstate(all="ignore"):

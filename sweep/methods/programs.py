@@ -22,7 +22,6 @@ class Model(NamedTuple):
     objectives: Sequence[Objective]
     constraints: Sequence[cp.Constraint]
     parameters: Sequence[cp.Parameter]
-    last: Sequence[Objective] = ()  # for ties that even the largest t leaves
     duals: bool = False  # of z ≥ 0, then of the region's rows, then of its own
 
 
@@ -57,7 +56,7 @@ def _seen(_shape: Pattern) -> list[np.ndarray]:
 @functools.lru_cache(maxsize=32)
 def _compile(pattern: Pattern, model: Callable[..., Model], sizes: tuple[Hashable, ...]) -> Program:
     z = cp.Variable(len(pattern.signed) + 1)
-    objectives, rows, parameters, last, duals = model(z, *sizes)
+    objectives, rows, parameters, duals = model(z, *sizes)
     cone = [z[np.flatnonzero(~np.array([*pattern.signed, False]))] >= 0]
     if count := len(pattern.rows):
         # One parameter for the non-zeros, scattered into a matrix. Written with cp.multiply, the
@@ -70,4 +69,4 @@ def _compile(pattern: Pattern, model: Callable[..., Model], sizes: tuple[Hashabl
         cone += [sides[pattern.equalities :] <= 0] if pattern.equalities < pattern.height else []
         parameters = [*parameters, entries]
     problem = cp.Problem(objectives[0], [*cone, *rows])
-    return Program(problem, parameters, [z], [*objectives[1:], cp.Maximize(z[-1]), *last], duals)
+    return Program(problem, parameters, [z], [*objectives[1:], cp.Maximize(z[-1])], duals)

@@ -29,11 +29,6 @@ class Points(NamedTuple):
     beta: Floats | None = None  # (cell,)
 
 
-class Decisive(Solver):
-    """With it, a tie that is left at the end goes by fixed weights, and not by the basis that the
-    solver came from. A point then depends on its own cell alone."""
-
-
 def points_of(solution: Solution) -> Points:
     """An optimum at t = 0 is no point: ties go to the largest t, so none attains it."""
     status = solution.status.copy()
@@ -69,8 +64,6 @@ class Region:
         where: Flags | None = None,
     ) -> Solution:
         """Solve `model(z, *sizes)`, which is compiled on first use. The solution's x is z."""
-        if isinstance(self.solver, Decisive):
-            model, sizes = _decided, (self.pattern.signed, model, *sizes)
         with CVXPY_LOCK:
             program = program_for(self.pattern, model, sizes, self.solver.is_public)
         region = [self.entries] if len(self.entries) else []
@@ -122,11 +115,3 @@ def _charnes_cooper(z: cp.Variable, sense: type[Objective], count: int) -> Model
 
 def _with_duals(z: cp.Variable) -> Model:
     return _charnes_cooper(z, cp.Maximize, 1)._replace(duals=True)
-
-
-def _decided(
-    z: cp.Variable, signed: tuple[bool, ...], model: Callable[..., Model], *sizes: Hashable
-) -> Model:
-    """No whole multiples of these weights cancel, as the steps along an edge often do."""
-    weights = np.sqrt(np.pi + np.arange(z.size)) * ~np.array([*signed, False])
-    return model(z, *sizes)._replace(last=[cp.Minimize(weights @ z)])

@@ -59,18 +59,20 @@ def test_ties_are_not_breakpoints(method):
     assert find("(1, 2, 3) x1 + (0, 2, 2.5) x2", None, ["x1 + x2 <= 1"], method=method).empty
 
 
-def test_among_tied_plans_the_solver_s_path_decides_nothing(monkeypatch):
-    monkeypatch.setattr("sweep.jobs.breakpoints._SCAN", 7)  # HiGHS is slow
-    monkeypatch.setattr("sweep.jobs.breakpoints._PARTS", 3)
-    random = np.random.default_rng(2)
+@pytest.mark.parametrize("seed", [3, 5, 6])
+def test_among_tied_plans_they_are_those_of_the_plan_that_a_sweep_shows(seed):
+    random = np.random.default_rng(seed)
     costs, sides = random.integers(1, 3, 9), np.array([10, 12, 14, 8, 9, 10])
     rows = np.vstack([np.kron(np.eye(3), np.ones(3)), np.kron(np.ones(3), np.eye(3))])
     sides = sides[:, None] + random.uniform(0, 3, (6, 1)) * [-1, 0, 1]
     relations = ["<="] * 3 + [">="] * 3
     problem = Problem.from_arrays(costs, None, rows, sides, relations=relations, sense="min")
-    ours, theirs = (sweep.breakpoints(problem, "mehra", backend=b) for b in ("native", "highs"))
-    assert len(ours)
-    assert ours["alpha"].tolist() == near(*theirs["alpha"])
+    alpha = np.linspace(0.001, 0.999, 200)
+    ds = sweep.run(Study(problem, alpha=alpha.tolist(), methods=["mehra"], prices=True))
+    shapes = np.hstack([ds["x"][0, 0] > 0, ds["slack"][0, 0] > 0])
+    steps = np.flatnonzero(np.diff(shapes, axis=0).any(axis=1)) + 1
+    found = sweep.breakpoints(problem, "mehra")["alpha"]
+    assert np.searchsorted(alpha, found).tolist() == steps.tolist()
 
 
 def test_a_jump_is_kept_though_both_plans_pass_right_beside_it():
