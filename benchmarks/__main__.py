@@ -4,7 +4,21 @@ import argparse
 import importlib
 import os
 
-PARTS = ["speed", "scaling", "cluster", "cones", "dea", "robustness", "axes", "paper", "comparison"]
+PARTS = [
+    "speed",
+    "netlib",
+    "memory",
+    "scaling",
+    "cluster",
+    "cones",
+    "dea",
+    "robustness",
+    "axes",
+    "paper",
+    "comparison",
+    "soundness",
+    "guards",
+]
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

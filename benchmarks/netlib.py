@@ -1,19 +1,36 @@
 """Public LPs through `sweep.parametric`, with their costs or their right sides moved by ±5%."""
 
+import json
 import statistics
+import time
+from dataclasses import replace
 from functools import partial
 
 import cvxpy as cp
+import highspy
 import numpy as np
 
 import sweep
 from benchmarks.models import public_lps, read_lp
 from benchmarks.peers import DUAL, PRIMAL
-from benchmarks.report import against, figure, note, seconds, side_by_side, table
+from benchmarks.report import (
+    against,
+    figure,
+    machine,
+    note,
+    one_core,
+    preface,
+    seconds,
+    side_by_side,
+    table,
+    write,
+)
+from sweep.jobs.run import Sweep
+from sweep.readers.study_file import parse_study
 
 _STATUS = {"kOptimal": 1, "kInfeasible": 2, "kUnbounded": 3}
 _CELLS, _SLOW_CELLS = 2000, 200  # the latter where HiGHS takes milliseconds over each
-_SLOW = ("25fv47", "greenbea")
+_SLOW = ("25fv47", "gas11", "greenbea")
 
 
 class Perturbed:
@@ -78,23 +95,25 @@ class Perturbed:
 
 
 def race(name, path, moving):
-    """Seconds an LP, ours and HiGHS's by its faster simplex, and the share that is optimal."""
+    """Seconds an LP, ours and HiGHS's by its faster simplex, and the share that is optimal.
+
+    Each pays for one cold start. HiGHS then solves a fifth of the cells, and is counted for all.
+    """
     cells = _SLOW_CELLS if name in _SLOW else _CELLS
     lp, some = Perturbed(path, cells, [moving]), cells // 5
     ds = lp.by_us()
     assert (ds["status"] != sweep.Status.FAILED).all()
-    lp.by_highs(cells=1, hot=False)
+    cold = seconds(partial(lp.by_highs, cells=1, hot=False))
     strategy = min((DUAL, PRIMAL), key=lambda s: seconds(partial(lp.by_highs, s, some // 10)))
     status, value = lp.by_highs(strategy, some)
     decided = np.flatnonzero(status)
     np.testing.assert_array_equal(ds["status"][decided], status[decided])
     np.testing.assert_allclose(ds["objective"][decided], value[decided], rtol=1e-6)
     ours, theirs = side_by_side([lp.by_us, partial(lp.by_highs, strategy, some)], 2)
-    note(name, moving, figure(ours / cells * 1e6), figure(theirs / some * 1e6), "µs")
-    return ours / cells, theirs / some, np.mean(status == 1)
+    return ours / cells, theirs / some + cold / cells, np.mean(status == 1)
 
 
-def netlib_table():
+def parametric_table():
     rows, ratios = [], []
     for name, path in public_lps().items():
         rows.append([name, "{1:,} × {0:,}".format(*read_lp(path)[2].shape)])
@@ -102,10 +121,59 @@ def netlib_table():
             ours, theirs, optimal = race(name, path, moving)
             rows[-1] += [f"{optimal:.0%}", figure(ours * 1e6), against(theirs / ours, 1)]
             ratios.append(theirs / ours)
-    if not rows:
-        return "Not measured: set SWEEP_DATA to a folder that holds netlib/*.mps."
+        note(*rows[-1])
     header = ["LP", "variables × rows"]
     for moving in ("costs", "sides"):
         header += [f"{moving} move: optimal", "µs an LP", "against HiGHS"]
     mean = against(statistics.geometric_mean(ratios), 2)
     return f"{table(header, rows)}\n\nThe geometric mean is {mean}."
+
+
+def _extremes_by_highs(path):
+    """A function that finds the least and the greatest cost, each from cold."""
+    highs = read_lp(path)[0]
+
+    def solve():
+        for sense in (highspy.ObjSense.kMinimize, highspy.ObjSense.kMaximize):
+            highs.clearSolver()
+            highs.changeObjectiveSense(sense)
+            highs.run()
+
+    return solve
+
+
+def one_cell_table():
+    rows = []
+    for name in ("shell", "25fv47", "greenbea"):
+        path = public_lps()[name]
+        start = time.perf_counter()
+        study = parse_study(f"[problem]\nfile = {json.dumps(str(path))}\n")
+        sweep.solve(study, 1)
+        whole, job = time.perf_counter() - start, Sweep(replace(study, alpha=[1]))
+        ours, theirs = side_by_side(
+            [partial(job.prepared.survey_first, "native"), _extremes_by_highs(path)]
+        )
+        rows.append(
+            [name, *map(figure, (whole, ours, theirs)), against(ours / theirs, 1.5, at_most=True)]
+        )
+    return table(
+        ["LP", "seconds in all", "of which its LPs", "HiGHS on those", "ours ÷ HiGHS"], rows
+    )
+
+
+def main():
+    if not public_lps():
+        note("netlib: skipped, since SWEEP_DATA names no folder that holds netlib/*.mps")
+        return
+    with one_core():
+        tables = parametric_table(), one_cell_table()
+    write(
+        "netlib.md",
+        "# Public LPs",
+        preface("netlib", machine("numba", "cvxpy", "highspy")),
+        "## Through `sweep.parametric`",
+        f"{_CELLS:,} cells each, or {_SLOW_CELLS} for {', '.join(_SLOW)}.",
+        tables[0],
+        "## One cell, through `sweep.solve`",
+        tables[1],
+    )

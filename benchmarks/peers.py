@@ -128,6 +128,42 @@ class Highs:
         )
 
 
+class Dinkelbach(Highs):
+    """For crisp rows. Each extreme has a model of its own in x, of which only the costs change."""
+
+    def __init__(self, data, strategy):
+        super().__init__(data, strategy)
+        self.strategy, self.models = strategy, {}
+
+    def _model(self):
+        region, highs = self.data.region, Highs(self.data, self.strategy).highs
+        rows = sp.csr_array((self.data.entries[0], region.indices, region.indptr), region.shape)
+        A, sides = rows[:, :-1], -rows[:, [-1]].toarray().ravel()
+        m, n = A.shape
+        bounds = np.zeros(n), np.full(n, np.inf), self.lower + sides, sides
+        stored = A.indptr.astype(np.int32), A.indices.astype(np.int32), A.data
+        highs.passModel(
+            n, m, A.nnz, 2, -1, 0.0, np.zeros(n), *bounds, *stored, np.zeros(n, np.int32)
+        )
+        highs.run()
+        return highs, np.append(highs.getSolution().col_value, 1)
+
+    def ratio(self, role, cells, N, D):
+        (highs, z), found = self.models.get(role) or self._model(), []
+        columns = np.arange(len(z) - 1, dtype=np.int32)
+        for cell in cells:
+            while True:
+                value = N[cell] @ z / (D[cell] @ z)
+                highs.changeColsCost(len(columns), columns, (N[cell] - value * D[cell])[:-1])
+                highs.run()
+                if not highs.getInfo().simplex_iteration_count:
+                    break
+                z[:-1] = highs.getSolution().col_value
+            found.append(value)
+        self.models[role] = highs, z
+        return np.array(found)
+
+
 class Cvxpy:
     """Two compiled DPP problems, re-solved."""
 

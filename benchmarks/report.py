@@ -3,6 +3,7 @@
 import os
 import platform
 import re
+import statistics
 import sys
 import time
 from contextlib import contextmanager
@@ -61,6 +62,20 @@ def against(value, target, unit="×", at_most=False):
     met = value <= target if at_most else value >= target
     goal = f"{'≤' if at_most else '≥'} {target:,g}{'' if met else ', **missed**'}"
     return f"{figure(value)}{unit} ({goal})"
+
+
+def spread(ratios, target=None, at_most=False):
+    """The median, held against the target if there is one, and the range."""
+    middle = statistics.median(ratios)
+    text = f"{figure(middle)}×" if target is None else against(middle, target, at_most=at_most)
+    return f"{text}, {figure(min(ratios))}–{figure(max(ratios))}"
+
+
+def preface(part, hardware):
+    return (
+        f"Written by `python -m benchmarks {part}`. [docs/performance.md](../docs/performance.md) "
+        f"gives the method. Targets are in brackets.\n\nMachine: {hardware}."
+    )
 
 
 def note(*words):

@@ -22,7 +22,7 @@ from benchmarks.report import (
     table,
     write,
 )
-from benchmarks.workloads import workloads
+from benchmarks.workloads import small_bases
 
 _ROUNDS = 5
 
@@ -44,10 +44,11 @@ def workers_table(loads):
     """Two threads on a whole study, beside two processes on half of it each."""
     context, rows = multiprocessing.get_context("spawn"), []
     for workload in loads:
-        study = replace(workload.study, samples=2 * workload.study.samples)
+        half = replace(workload.study(), samples=2 * workload.samples)
+        study = replace(half, samples=2 * half.samples)
         barrier, times = context.Barrier(3), context.Queue()
         for core in range(2):
-            context.Process(target=_serve, args=(workload.study, core, barrier, times)).start()
+            context.Process(target=_serve, args=(half, core, barrier, times)).start()
         rounds = []
         for _ in range(_ROUNDS):
             barrier.wait()
@@ -62,9 +63,9 @@ def workers_table(loads):
 def samples_table(loads):
     rows = []
     for workload in loads:
-        counts = (workload.study.samples // 4, 10 * (workload.study.samples // 4))
+        counts = (workload.samples // 2, 10 * (workload.samples // 2))
         with one_core():
-            studies = [replace(workload.study, samples=count) for count in counts]
+            studies = [replace(workload.study(), samples=count) for count in counts]
             rounds = [[_timed(study) for study in studies] for _ in range(_ROUNDS)]
         few, many = (statistics.median(column) for column in zip(*rounds, strict=True))
         rows.append(
@@ -108,7 +109,7 @@ def start_table():
 
 
 def main():
-    loads = workloads()
+    loads = small_bases()
     write(
         "scaling.md",
         "# Workers, samples and start-up",

@@ -8,9 +8,12 @@ import itertools
 import sys
 import time
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from typing import NamedTuple
+from unittest import mock
 
 from benchmarks.report import machine, note, table, write
+from sweep.engine import backends as engine
 from tests.referee import planted, programs, studies
 from tests.referee.check_programs import check_programs
 from tests.referee.check_studies import check_fuzzy_variables, check_study
@@ -40,7 +43,8 @@ PARTS = [
     Part("run", "exact, fuzzy variables", check_fuzzy_variables, studies.KINDS, 0.00002, None),
 ]
 # The others solve one cell at a time, so they take this share of the kernel's cells.
-BACKENDS = {"native": 1, "highs": 1 / 1000, "cvxpy": 1 / 20_000}
+SPARSE = "native, sparse kernel"
+BACKENDS = {"native": 1, SPARSE: 1 / 50, "highs": 1 / 1000, "cvxpy": 1 / 20_000}
 
 
 def check(part, backend, cells, seed):
@@ -50,13 +54,13 @@ def check(part, backend, cells, seed):
     )
     size, kinds = {"cells": at_once} if at_once else {}, list(part.kinds)
     report = Report()
-    turn = studies.SEEDS_A_SHAPE if (part.job, backend) == ("run", "native") else 1
+    turn = studies.SEEDS_A_SHAPE if part.job == "run" and "native" in backend else 1
     counts = itertools.count()
     while report.cells < cells:
         count = next(counts)
         kind = kinds[(seed + count // turn) % len(kinds)]
         own = seed * _SEEDS_APART + count // (turn * len(kinds)) * turn + count % turn
-        found = part.check(kind, own, backend=backend, **size)
+        found = part.check(kind, own, backend=backend.partition(",")[0], **size)
         for fault in found.faults:
             print(fault, flush=True)
         report += found
@@ -68,7 +72,13 @@ def main(cells=10_000_000, seed=0, backends=tuple(BACKENDS), record=True):
     for backend, part in itertools.product(backends, PARTS):
         share = BACKENDS[backend] ** (1 if part.at_once else 0.3)
         start = time.process_time()
-        report = check(part, backend, max(round(cells * part.share * share), 1), seed)
+        # These problems are too small to reach the sparse kernel by themselves.
+        with (
+            mock.patch.object(engine, "is_large", lambda *_: True)
+            if backend == SPARSE
+            else nullcontext()
+        ):
+            report = check(part, backend, max(round(cells * part.share * share), 1), seed)
         note(f"{backend}, {part.job}, {part.against}: {time.process_time() - start:.1f} s")
         rows.append([f"`{part.job}`", part.against, f"`{backend}`", *_counts(report)])
         total += report

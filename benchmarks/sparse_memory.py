@@ -4,18 +4,24 @@ import multiprocessing
 import threading
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import psutil
 
 import sweep
+from benchmarks.models import sparse
 from benchmarks.report import figure, table
-from benchmarks.workloads import borza, sparse
+from benchmarks.workloads import Workload
+
+
+def _study(n, m):
+    return Workload("", partial(sparse, n, m), 1, 0, 0).study()
 
 
 def _growth(n, m):
     """The peak of a run, above the memory of a process that has already run a small one."""
-    sweep.run(replace(borza(sparse(500, 250), 1), alpha=[0.5]))
-    study = replace(borza(sparse(n, m), 1), alpha=[0.49, 0.5])
+    sweep.run(replace(_study(500, 250), alpha=[0.5]))
+    study = replace(_study(n, m), alpha=[0.49, 0.5])
     process, done = psutil.Process(), threading.Event()
     seen = [process.memory_info().rss]
 

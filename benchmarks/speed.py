@@ -1,53 +1,44 @@
-"""Our speed beside the peers', and our memory: results/speed.md and results/speed.png."""
+"""Our speed beside the peers': results/speed.md and results/speed.png."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.netlib import netlib_table
-from benchmarks.reading import reading_table
-from benchmarks.report import RESULTS, machine, one_core, write
-from benchmarks.sparse_memory import sparse_memory_table
-from benchmarks.streaming import streaming_table
-from benchmarks.throughput import race, throughput_table
-from benchmarks.workloads import workloads
+from benchmarks.report import RESULTS, machine, one_core, preface, write
+from benchmarks.throughput import against_highs, highs_table, others_table
+from benchmarks.workloads import large_bases, small_bases
 
 
-def draw(loads, races):
-    ax = Figure(figsize=(8, 4.6), layout="constrained").add_subplot()
-    y = -np.arange(len(loads))
-    for field, label, colour, marker in [
-        ("ours", "alphasweep", "#0072B2", "o"),
-        ("highs", "hot HiGHS", "#E69F00", "s"),
-        ("moreau", "Moreau", "#009E73", "^"),
-        ("cvxpy", "cvxpy loop", "#000000", "x"),
-    ]:
-        ax.plot([1 / getattr(r, field) for r in races], y, marker, color=colour, label=label)
-    ax.set(xscale="log", xlabel="cells a second on one core (borza: five LPs a cell)")
-    ax.set_yticks(y, [load.name for load in loads])
+def draw(loads, results):
+    ax = Figure(figsize=(7.5, 7), layout="constrained").add_subplot()
+    for y, found in enumerate(results):
+        ratios = [times["highs"] / times["ours"] for times in found]
+        ax.plot([min(ratios), max(ratios)], [-y, -y], color="#0072B2")
+        ax.plot(np.median(ratios), -y, "o", color="#0072B2")
+    ax.set(xscale="log", xlabel="times as fast as hot HiGHS: median and range of five problems")
+    ax.set_xlim(left=1)
+    ax.xaxis.set_major_formatter("{x:g}×")
+    ax.set_yticks(-np.arange(len(loads)), [load.name for load in loads])
     ax.grid(color="#E6E6E6")
     ax.spines[["top", "right"]].set_visible(False)
-    ax.figure.legend(loc="outside upper center", ncols=4, frameon=False)
-    ax.figure.savefig(RESULTS / "speed.png", dpi=130)
+    ax.figure.savefig(RESULTS / "speed.png", dpi=120)
 
 
 def main():
-    loads = workloads()
-    tables = {
-        "Reading": reading_table(),
-        "Memory of a sparse problem": sparse_memory_table(),
-        "Streaming": streaming_table(),
-    }
+    small, large = small_bases(), large_bases()
     with one_core():
-        tables["Netlib, through `sweep.parametric`"] = netlib_table()
-        races = [race(load) for load in loads]
-    draw(loads, races)
-    libraries = ("numba", "cvxpy", "highspy", "clarabel", "moreau")
+        results = [against_highs(load) for load in small + large]
+        others = others_table(small[:3])
+    draw(small + large, results)
     write(
         "speed.md",
-        "# Speed and memory",
-        "Written by `python -m benchmarks speed`. [docs/performance.md](../docs/performance.md) "
-        f"gives the method. Targets are in brackets.\n\nMachine: {machine(*libraries)}.",
-        "## One core\n\n![cells a second](speed.png)",
-        throughput_table(loads, races),
-        *(f"## {title}\n\n{text}" for title, text in reversed(tables.items())),
+        "# Speed on one core",
+        preface("speed", machine("numba", "cvxpy", "highspy", "clarabel", "moreau")),
+        "Each ratio is the median of five problems, with their range. Sizes are variables × fuzzy "
+        "rows, sources × destinations, or products × periods.",
+        "![against hot HiGHS](speed.png)",
+        "## Small bases",
+        highs_table(small, results[: len(small)]),
+        others,
+        "## Large bases",
+        highs_table(large, results[len(small) :]),
     )

@@ -41,7 +41,7 @@ def small_bases():
         Workload("Example 1", partial(_example, 1), 20_000, 30, 30),
         Workload("12 × 7", partial(dense, 12, 7), 10_000, 20, 20),
         Workload("50 × 30", partial(dense, 50, 30), 600, 8, 20),
-        Workload("200 × 100", partial(dense, 200, 100), 30, 1, 3),
+        Workload("200 × 100", partial(dense, 200, 100), 60, 1, 3),
         Workload("Example 3, objective only", partial(_example, 3), 5000, 20, 10, OBJECTIVE),
         Workload("sparse 2,000 × 1,000", partial(sparse, 2000, 1000), 15, 1, 0.9),
         Workload("12 × 7, ±50%", partial(dense, 12, 7), 5000, 20, 1, relative=0.5),
@@ -62,7 +62,7 @@ def large_bases():
         Workload("production 5 × 12", partial(production, 5, 12), 300, 5, 6, OBJECTIVE),
         Workload("production 20 × 12", partial(production, 20, 12), 100, 2, 4, OBJECTIVE),
         Workload("50 × 30, fixed cost 1e4", costly(dense, 50, 30, 1e4), 400, 8, 25),
-        Workload("200 × 100, fixed cost 1e5", costly(dense, 200, 100, 1e5), 30, 1, 8),
+        Workload("200 × 100, fixed cost 1e5", costly(dense, 200, 100, 1e5), 40, 1, 8),
         Workload("sparse 400 × 200, fixed cost 1e6", costly(sparse, 400, 200, 1e6), 15, 1, 2),
         Workload(
             "sparse 2,000 × 1,000, fixed cost 1e6", costly(sparse, 2000, 1000, 1e6), 2, 1, 0.9

@@ -24,6 +24,7 @@ NONNEGATIVE, FREE, FIXED = range(3)
 # Unsigned, so that numba does not test every index for a negative one.
 Indices = NDArray[np.uint32]
 signed = cast(Callable[[int], int], np.int64)  # for an index that is to be counted with
+unsigned = cast(Callable[[int], int], np.uint32)
 
 
 @record

@@ -22,6 +22,7 @@ from sweep.engine.kernel.batch import (
     entry,
     run_of,
     signed,
+    unsigned,
 )
 from sweep.engine.kernel.lanes import (
     ALL,
@@ -172,7 +173,7 @@ def add_up_rows(lp: Batch, window: int, c: Candidate, count: int, constant: floa
             for a in range(count):
                 j = signed(c.columns[a])
                 if start <= j < stop:
-                    term = entry(lp, np.uint32(shift + j), window) * get(c.primal, j)
+                    term = entry(lp, unsigned(shift + j), window) * get(c.primal, j)
                     value, size = value + term, size + magnitude(term)
         put(c.primal, lp.n + i, value)
         put(c.size, lp.n + i, size)
