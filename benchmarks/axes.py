@@ -71,8 +71,11 @@ def with_fuzzy_variables(n, m, samples):
         perturb = sweep.Perturbation(
             0.3, of="position" if signed else "both", targets=["numerator"]
         )
-        study = sweep.Study(ours, methods=[*_METHODS, "das"], perturb=perturb, samples=samples)
-        ratios[name] = _ratio(study, replace(study, problem=theirs))
+        for method in ("borza", "mehra", "das", "exact"):
+            study = sweep.Study(ours, methods=[method], perturb=perturb, samples=samples)
+            ratios[f"`{method}`{'†' * (method == 'das')}, {name}"] = _ratio(
+                study, replace(study, problem=theirs)
+            )
     return ratios
 
 
@@ -90,7 +93,7 @@ def _table(measure, heading, target):
 def main():
     with one_core():
         parameters = _table(along_a_parameter, "the parameter is", None)
-        variables = _table(with_fuzzy_variables, "coefficients", 1.5)
+        variables = _table(with_fuzzy_variables, "method", 1.5)
     write(
         "axes.md",
         "# Parameters and fuzzy variables",
@@ -101,4 +104,6 @@ def main():
         "The time of a cell with fuzzy variables ÷ that with twice as many crisp ones, and the "
         "same number of rows:",
         variables,
+        "`exact` solves no LP where one point is best in both criteria. With crisp variables that "
+        "is most cells, and with fuzzy ones hardly any. † A reconstruction.",
     )

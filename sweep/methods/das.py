@@ -10,9 +10,10 @@ from sweep.methods.arithmetic import total
 from sweep.methods.cells import Cells, Outer
 from sweep.methods.extremes import make_positive, rank
 from sweep.methods.region import Points, Region, points_of
+from sweep.methods.rows import misses
 from sweep.model.cuts import LOWER, UPPER, Pattern
 from sweep.status import INFEASIBLE, OPTIMAL
-from sweep.tolerances import FEASIBLE
+from sweep.tolerances import ACCURATE
 
 
 def das(cells: Cells) -> Points:
@@ -31,10 +32,13 @@ def _solve(cells: Cells, where: Flags) -> Points:
 def _cut_of_trapezoids(region: Region, outer: Outer) -> Points:
     """One trapezoid a variable, once a sample. Where rows are fuzzy, its cut can leave S."""
     status, z, _ = _trapezoids(region.pattern, outer, region.solver)
-    status, z, level = status[outer.sample], z[:, outer.sample], outer.level
     start, rise, core, fall = np.split(z[:-1], 4)
-    z = np.concatenate([start + level * rise, core + (1 - level) * (rise + fall), z[-1:]])
-    status[(status == OPTIMAL) & (region.violation(z) > FEASIBLE)] = INFEASIBLE
+    ends = [start, rise + core + fall, z[-1:]], [start + rise, core, z[-1:]]
+    z, top = (np.concatenate(end).take(outer.sample, axis=1) for end in ends)
+    z *= 1 - outer.level
+    z += np.multiply(top, outer.level, out=top)
+    status, missed = status[outer.sample], misses(region, z).max(axis=0, initial=0)
+    status[(status == OPTIMAL) & (missed > ACCURATE)] = INFEASIBLE
     return Points(status, z)
 
 
