@@ -102,10 +102,10 @@ def _breakpoints(ds: xr.Dataset, arguments: Namespace) -> Any:
     return sweep.breakpoints(ds, method, sample=sample)
 
 
-def save_epsilon(tallied: Sequence[Group], path: Path) -> None:
+def save_epsilon(ds: xr.Dataset, tallied: Sequence[Group] | None, path: Path) -> None:
     """The plot of `sweep run`."""
     with offscreen():
-        save(draw_epsilon(tallied), path)
+        save(draw_epsilon(tallied) if tallied else sweep.plot_epsilon(ds), path)
 
 
 def save_robustness(ds: xr.Dataset, path: Path) -> None:

@@ -1,5 +1,6 @@
 """sweep run"""
 
+import math
 from argparse import Namespace
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from sweep.model.study import Study
 from sweep.readers.study_file import read_study
 from sweep.reports.formats import text_table
 from sweep.reports.moments import tally
+from sweep.reports.names import in_words
+from sweep.reports.selection import MOST_FACETS, axes_of
 from sweep.reports.summary import overview, quoted_answers
 from sweep.runner.runner import execute
 from sweep.status import INFEASIBLE, Status
@@ -37,9 +40,12 @@ def command(arguments: Namespace) -> int:
         scheduler=arguments.scheduler,
         progress=True,
     )
-    tallied = tally(ds)
+    few = math.prod(ds.sizes[name] for name in axes_of(ds)) <= MOST_FACETS
+    tallied = tally(ds, None if few else [])
     print(text_table(overview(tallied)), end="\n\n")
-    if "quote" in ds.dims:
+    if not few:
+        print(f"That pools every {in_words(axes_of(ds))}; `sweep summary` parts them.", end="\n\n")
+    elif "quote" in ds.dims:
         print(text_table(quoted_answers(ds)), end="\n\n")
     print(f"problem: {study.outline.describe()}")
     counts = np.sum([group.moments.statuses for group in tallied], axis=(0, 2, 3))
@@ -53,7 +59,7 @@ def command(arguments: Namespace) -> int:
     if not arguments.no_plot:
         from sweep.cli.plot import save_epsilon  # matplotlib is slow to import
 
-        save_epsilon(tallied, path.with_suffix(".png"))
+        save_epsilon(ds, tallied if few else None, path.with_suffix(".png"))
         print(f"plot:    {path.with_suffix('.png')}")
     _explain_infeasible(study, ds)
     return DONE if counts[Status.OPTIMAL] else NO_OPTIMUM

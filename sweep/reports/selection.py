@@ -17,6 +17,8 @@ from sweep import validate
 from sweep.errors import SweepError, check_choice, shorten, warn
 from sweep.reports.names import methods_of
 
+MOST_FACETS = 9  # groups that are shown side by side, unless more are asked for
+
 By = str | Sequence[str] | None
 Place = dict[str, Any]  # a label along each of some dimensions
 

@@ -8,8 +8,9 @@ import xarray as xr
 
 from sweep.arrays import Floats, Ints
 from sweep.errors import SweepError, shorten
-from sweep.reports.selection import cell_dims, extra_dims, groups, require
+from sweep.reports.selection import cell_dims, extra_dims, require
 from sweep.status import Status
+from sweep.store.layout import Layout, flat_chunk
 
 Block = dict[str, np.ndarray]  # by variable, for some of the samples
 
@@ -29,21 +30,26 @@ def blocks(ds: xr.Dataset, *names: str) -> Iterator[Block]:
     chunk = int(ds.attrs.get("samples_per_chunk", 1))
     step = max(_BLOCK_CELLS // (per_sample * chunk), 1) * chunk
     samples = ds["sample"].values
-    for _, part in groups(ds, extra_dims(ds)):
-        for start in range(0, len(samples), step):
-            some = slice(start, start + step)
-            block = {"sample": samples[some]}
-            for name in names:
-                variable = _read(part.variables[name], some, samples[start])
-                sizes = {dims[0]: 1, "sample": len(block["sample"]), "alpha": ds.sizes["alpha"]}
-                values = variable.set_dims({**sizes, **variable.sizes}).transpose(*dims, ...).values
-                block[name] = _as_flags(values, name) if name in _FLAGS else values
-            yield block
+    sizes = {dim: ds.sizes[dim] for dim in extra_dims(ds)}
+    steps = flat_chunk(sizes, step // len(samples)) | {"sample": step}
+    boxes = Layout(sizes | {"sample": len(samples)}, {}, steps)
+    for box in map(boxes.box, range(boxes.chunks)):
+        some = {dim: slice(box[dim].start, box[dim].stop) for dim in steps}
+        own = {dims[0]: 1, **{dim: len(box[dim]) for dim in steps}, "alpha": ds.sizes["alpha"]}
+        block = {"sample": np.tile(samples[some["sample"]], math.prod(own[dim] for dim in sizes))}
+        for name in names:
+            variable = _read(ds.variables[name], some, block["sample"][0])
+            values = variable.set_dims({**own, **variable.sizes}).transpose(*own, ...).values
+            values = values.reshape(
+                len(values), len(block["sample"]), *values.shape[len(own) - 1 :]
+            )
+            block[name] = _as_flags(values, name) if name in _FLAGS else values
+        yield block
 
 
-def _read(variable: xr.Variable, samples: slice, first: object) -> xr.Variable:
+def _read(variable: xr.Variable, box: dict[str, slice], first: object) -> xr.Variable:
     try:
-        return variable.isel(sample=samples, missing_dims="ignore").compute()
+        return variable.isel(box, missing_dims="ignore").compute()
     except (OSError, RuntimeError, ValueError) as error:
         raise SweepError(
             f"the result is damaged at or after sample {first} ({shorten(error)}); "

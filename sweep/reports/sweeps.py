@@ -10,7 +10,15 @@ from sweep.reports.comparison import compare
 from sweep.reports.contents import Kind, Options, Picture, Table
 from sweep.reports.findings import findings
 from sweep.reports.names import methods_of
-from sweep.reports.selection import axes_of, count_samples, evenly, extra_dims, pick_levels, thinned
+from sweep.reports.selection import (
+    MOST_FACETS,
+    axes_of,
+    count_samples,
+    evenly,
+    extra_dims,
+    pick_levels,
+    thinned,
+)
 from sweep.reports.summary import (
     best_values,
     count_statuses,
@@ -20,7 +28,6 @@ from sweep.reports.summary import (
     worst_cells,
 )
 
-_MOST_PLACES = 9
 _TERMS = {
     "level α": "How far each fuzzy number is narrowed: at 0 it spans every value thought possible, "
     "and at 1 only the most plausible.",
@@ -110,7 +117,7 @@ def _pictures(ds: xr.Dataset, options: Options) -> Iterator[Picture]:
 def _few(ds: xr.Dataset, whole: str = "") -> tuple[xr.Dataset, str]:
     """As many places along the axes as a figure can show, and a note if that is not all."""
     sizes = {dim: ds.sizes[dim] for dim in extra_dims(ds) if dim in axes_of(ds) and dim != whole}
-    few = ds.isel(thinned(sizes, _MOST_PLACES))
+    few = ds.isel(thinned(sizes, MOST_FACETS))
     return few, " Only some values of the parameters are shown." * (few.sizes != ds.sizes)
 
 

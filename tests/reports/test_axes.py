@@ -10,6 +10,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import sweep
+from sweep.reports import streams, sweeps
+from sweep.reports.plots import epsilon
 from sweep.reports.plots.bands import unnested
 from tests.support import CASES
 
@@ -75,15 +77,34 @@ def test_robustness_at_one_value(ds):
     assert (worst.sel(plan="minimax") <= worst.min("plan") + 1e-9).all()
 
 
-def test_many_values_still_give_a_plot_and_a_report(cli):
+def test_many_values_still_give_a_table_and_a_report(cli, monkeypatch):
+    monkeypatch.setattr(sweeps, "MOST_FACETS", 1)
     text = STUDY.replace("samples = 8", "samples = 1\nmethods = ['mehra']")
-    text = text.replace("price = 3", "price = { start = 1, stop = 5, count = 3 }")
-    Path("shop.toml").write_text(text.replace("[2, 5, 10]", "[2, 4, 5, 6, 7, 8, 9, 10, 11]"))
-    assert "with price = 1, budget = 2" in cli("run", "shop.toml", "--no-plot")[2]
+    Path("shop.toml").write_text(text.replace("price = 3", "price = [1, 2, 3, 4]"))
+    _, output, messages = cli("run", "shop.toml", "--no-plot")
+    assert "pools every price and budget" in output
+    assert "with price = 1, budget = 2" in messages
     assert cli("report", "shop.nc")[0] == 0
     page = Path("shop.html").read_text("utf-8")
     assert "Only some values" in page
     assert "rows conflict: c1, least" in page
+
+
+@pytest.mark.parametrize("cells", [12, 200, 10**5])
+def test_pooled_axes_are_read_whole_in_blocks_of_any_size(cells, monkeypatch):
+    monkeypatch.setattr(streams, "_BLOCK_CELLS", cells)
+    ds = sweep.run(STUDY, parameters={"price": [1, 4]}).assign_attrs(samples_per_chunk=3)
+    for name in ("epsilon", "best"):
+        read = np.concatenate([block[name] for block in streams.blocks(ds, name)], axis=1)
+        np.testing.assert_array_equal(read.ravel(), ds[name].values.ravel())
+
+
+def test_a_map_shows_some_values_of_a_second_axis():
+    steps = {"start": 3, "stop": 9, "count": 7}
+    ds = sweep.run(STUDY, samples=1, parameters={"price": steps, "budget": range(3, 12)})
+    over, few, note = epsilon._for_a_map(ds, ["price", "budget"], 4)
+    assert (over, few["price"].values.tolist(), few.sizes["budget"]) == ("budget", [3, 6, 9], 9)
+    assert "price" in note
 
 
 def test_the_best_value_against_a_parameter():

@@ -1,5 +1,6 @@
 """ε against α: as curves, as a row for each method at a lone level, or as a map."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple, Unpack
@@ -20,6 +21,7 @@ from sweep.reports.plots.figure import MOST_PANELS, Entries, Layout, Notes, Pane
 from sweep.reports.plots.maps import map_panels
 from sweep.reports.plots.marks import Breakpoints, levels_of, mark
 from sweep.reports.selection import (
+    MOST_FACETS,
     By,
     check_dimension,
     common,
@@ -40,7 +42,6 @@ MEASURES = {
     "positive": "samples with ε > 0",
     "unperturbed": "ε of sample 0",
 }
-_MOST_FACETS = 9  # more groups make a map
 _MOST_MAPS = 12  # where some must be left out anyway
 _FAR = 2.0  # a quoted answer so many times higher than the curves would flatten them
 
@@ -78,10 +79,12 @@ def plot_epsilon(
     "89x60mm"), and `title` and `caption` (a text, or False for none).
     """
     ds = require(ds, "epsilon")
-    dims = grouping(ds, by)
+    dims, left_out = grouping(ds, by), ""
     if over is not None:
         check_dimension(over, extra_dims(ds))
         dims = list(dict.fromkeys([*dims, over]))
+    elif "alpha" not in dims and math.prod(ds.sizes[dim] for dim in dims) > MOST_FACETS:
+        over, ds, left_out = _for_a_map(ds, dims, 1 if method else ds.sizes["method_name"])
     return draw_epsilon(
         tally(ds, dims),
         ax,
@@ -90,6 +93,7 @@ def plot_epsilon(
         of=of,
         over=over,
         breakpoints=breakpoints,
+        left_out=left_out,
         **layout,
     )
 
@@ -103,6 +107,7 @@ def draw_epsilon(
     of: str = "mean",
     over: str | None = None,
     breakpoints: Breakpoints = None,
+    left_out: str = "",
     **layout: Unpack[Layout],
 ) -> Axes:
     """`plot_epsilon`, for a caller that has tallied the result already."""
@@ -114,14 +119,11 @@ def draw_epsilon(
     if band is None:
         band = 0.9 if method or 1 in (ds.sizes["method_name"], ds.sizes["alpha"]) else 0
     shown = _Shown(of, validate.real(band, "band", 0, 1), method, levels_of(breakpoints))
-    caption = ""
-    if over is None and len(tallied) > _MOST_FACETS:
-        over, tallied, caption = _for_a_map(tallied, 1 if method else ds.sizes["method_name"])
     if over is not None:
         if breakpoints is not None:
             raise SweepError("breakpoints are marked on curves, and this plot is a map")
         values = [_measure(group, of) for group in tallied]
-        panels = map_panels(tallied, values, over, method, MEASURES[of], caption)
+        panels = map_panels(tallied, values, over, method, MEASURES[of], left_out)
         return compose(ds, panels, ax, layout)
     draw, height = _curves, None
     if ds.sizes["alpha"] == 1:
@@ -130,16 +132,16 @@ def draw_epsilon(
     return compose(ds, panels, ax, layout, height)
 
 
-def _for_a_map(tallied: Sequence[Group], methods: int) -> tuple[str, Sequence[Group], str]:
-    """The longest dimension, the groups that fit in a figure, and what to say of the others."""
-    labels = {dim: list(dict.fromkeys(g.place[dim] for g in tallied)) for dim in tallied[0].place}
-    over = max(labels, key=lambda dim: len(labels[dim]))
-    if methods * len(tallied) <= MOST_PANELS * len(labels.pop(over)):
-        return over, tallied, ""
-    kept = thinned({dim: len(own) for dim, own in labels.items()}, _MOST_MAPS // methods)
-    chosen = {dim: {labels[dim][i] for i in places} for dim, places in kept.items()}
-    some = [g for g in tallied if all(g.place[dim] in own for dim, own in chosen.items())]
-    return over, some, f"Only some values of {in_words(labels)} are shown."
+def _for_a_map(ds: xr.Dataset, dims: list[str], methods: int) -> tuple[str, xr.Dataset, str]:
+    """The longest dimension, the part that fits in a figure, and what to say of the rest."""
+    sizes = {dim: ds.sizes[dim] for dim in dims}
+    del sizes[over := max(sizes, key=sizes.__getitem__)]
+    if methods * math.prod(sizes.values()) <= MOST_PANELS:
+        return over, ds, ""
+    few = ds.assign_coords({dim: ds.get_index(dim) for dim in sizes}).isel(
+        thinned(sizes, _MOST_MAPS // methods)
+    )
+    return over, few, f"Only some values of {in_words(sizes)} are shown."
 
 
 def _measure(group: Group, of: str) -> Floats:

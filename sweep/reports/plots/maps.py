@@ -35,9 +35,9 @@ def map_panels(
     ds = tallied[0].ds
     order, methods = np.argsort(ds["alpha"].values), methods_of(ds)
     maps: dict[str, list[tuple[object, Floats]]] = {}
-    for group, own in zip(tallied, values, strict=True):
-        rest = describe({dim: label for dim, label in group.place.items() if dim != over})
-        for name in [method] if method else methods:
+    for name in [method] if method else methods:
+        for group, own in zip(tallied, values, strict=True):
+            rest = describe({dim: label for dim, label in group.place.items() if dim != over})
             rows = maps.setdefault(", ".join(filter(None, [marked(name), rest])), [])
             rows.append((group.place[over], own[methods.index(name), order]))
     top = max(np.nanmax([0.0, *row]) for rows in maps.values() for _, row in rows)
