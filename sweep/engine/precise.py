@@ -1,4 +1,4 @@
-"""The last resort: the simplex method in 200 digits, for an LP that floats cannot decide.
+"""The last resort: the simplex method in 400 digits, for an LP that floats cannot decide.
 
 Exact arithmetic would not do, because the data is rounded: 0.3 x + 0.4 y is not parallel to
 3 x + 4 y in floats. So each number carries its *drift*, the rate at which it moves as the data's
@@ -14,16 +14,16 @@ from decimal import Decimal
 
 import numpy as np
 
-from sweep.arrays import Floats
+from sweep.arrays import Flags, Floats
 from sweep.engine.kernel.basis import Answers
 from sweep.engine.kernel.batch import FIXED, FREE, NONNEGATIVE, Batch
 from sweep.engine.kernel.scaling import Scale
 from sweep.engine.plain import Cone, ScaledCell
 from sweep.status import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
-from sweep.tolerances import DOUBTS, NO_LIMIT, RESIDUAL
+from sweep.tolerances import DOUBTS, NO_LIMIT, RAY_GAIN, RAY_RESIDUAL, RESIDUAL
 
-_DIGITS = 200
-_LOST = Decimal("1e-170")  # what is left of a sum that cancels exactly
+_DIGITS = 400
+_LOST = Decimal("1e-200")  # what is left of a sum that cancels exactly, after growth
 _MOST_ENTRIES, _MOST_UPDATES = 20_000, 2_000_000  # some seconds
 _CONSTANT = -1
 
@@ -48,28 +48,35 @@ def solve_precisely(lp: Batch, cell: int, out: Answers) -> int:
         return FAILED
     with decimal.localcontext(prec=_DIGITS), contextlib.suppress(_TooLongError):
         for doubt in DOUBTS:
-            status, x, dual = _solve(lp, _Dictionary(lp, data.entries.tolist(), doubt), cell, out)
-            if status != OPTIMAL:
-                return status if doubt == DOUBTS[0] else FAILED
-            if _balances(cone, x, dual[lp.n :]):
-                out.x[:, cell], out.dual[:, cell] = x, dual[: len(out.dual)]
-                return OPTIMAL
+            status = _solve(lp, data, _Dictionary(lp, data.entries.tolist(), doubt), cell, out)
+            if status != FAILED:
+                return status
     return FAILED
 
 
-def _balances(lp: Cone, x: Floats, y: Floats) -> bool:
-    """The certificate without its caps, which are for bases that may be singular. It fails where a
-    number was taken for zero that others depend on."""
-    n, sizes, sides = len(x), abs(lp.matrix), np.minimum(lp.constants, NO_LIMIT)
+def _holds(lp: Cone, x: Floats, tolerance: float) -> tuple[bool, Flags]:
+    """Whether x is feasible beside each row's own terms, and which variables are zero there.
+
+    The certificate's caps are left out, since they are for bases that may be singular.
+    """
+    sides = np.minimum(lp.constants, NO_LIMIT)
     with np.errstate(all="ignore"):
-        primal = np.concatenate([x, lp.matrix @ x + sides])
-        room = RESIDUAL * np.concatenate([np.zeros(n), sizes @ np.abs(x) + np.abs(sides)])
-        dual = np.concatenate([lp.cost - y @ lp.matrix, y])
-        give = RESIDUAL * np.concatenate([np.abs(lp.cost) + np.abs(y) @ sizes, np.zeros(len(y))])
-    tight, level = np.abs(primal) <= room, np.abs(dual) <= give
-    signed = (primal >= -room) & (dual >= -give) & (tight | level)
-    holds = np.select([lp.kind == FIXED, lp.kind == FREE], [tight, level], signed)
-    return bool(holds.all() and np.isfinite([room, give]).all())
+        value = np.concatenate([x, lp.matrix @ x + sides])
+        room = np.append(np.zeros(len(x)), tolerance * (abs(lp.matrix) @ np.abs(x) + np.abs(sides)))
+    zero = np.abs(value) <= room
+    allowed = zero | (lp.kind == FREE) | ((lp.kind == NONNEGATIVE) & (value > 0))
+    return bool(allowed.all() and np.isfinite(room).all()), zero
+
+
+def _is_optimum(lp: Cone, x: Floats, y: Floats) -> bool:
+    (primal, tight), (dual, level) = _holds(lp, x, RESIDUAL), _holds(lp.dual(), y, RESIDUAL)
+    return primal and dual and bool((tight | np.roll(level, len(x))).all())
+
+
+def _is_ray(lp: Cone, ray: Floats) -> bool:
+    directions = lp._replace(constants=np.where(np.isinf(lp.constants), np.inf, 0.0))
+    gains = -(lp.cost @ ray) > RAY_GAIN * (np.abs(lp.cost) @ np.abs(ray))
+    return bool(gains) and _holds(directions, ray, RAY_RESIDUAL)[0]
 
 
 class _Dictionary:
@@ -125,32 +132,43 @@ def _number(value: float) -> _Number:
     return Decimal(value), Decimal(value) * Decimal(share)
 
 
-def _solve(lp: Batch, table: _Dictionary, cell: int, out: Answers) -> tuple[int, Floats, Floats]:
-    """A status, x, and each variable's dual for the first objective."""
-    first = lp.n + lp.m
-    x, dual = np.zeros(lp.n), np.zeros(first)
-    if not _reach_feasibility(table, lp.n):
-        return INFEASIBLE, x, dual
+def _solve(lp: Batch, data: ScaledCell, table: _Dictionary, cell: int, out: Answers) -> int:
+    """FAILED where a number was taken for zero that the answer depends on."""
+    first, cone = lp.n + lp.m, data.cone(0, lp.kind)
+
+    def along(v: int) -> Floats:
+        """x at the vertex; or how it moves with one variable."""
+        return np.array([table.at(j, v) + (j == v) for j in range(lp.n)], float)
+
+    if (stuck := _reach_feasibility(table, lp.n)) is not None:
+        y = np.array([table.at(stuck, v) - (v == stuck) for v in range(lp.n, first)], float)
+        return INFEASIBLE if _is_ray(cone.dual(), y if table.at(stuck) > 0 else -y) else FAILED
     for objective in range(first, first + lp.objectives):
-        if not _descend(table, objective) and objective < first + lp.objectives - 1:
-            return UNBOUNDED, x, dual
+        v = _descend(table, objective)
+        if v is not None and objective < first + lp.objectives - 1:
+            ray = along(v) if table.at(objective, v) < 0 else -along(v)
+            proved = _is_ray(data.cone(objective - first, lp.kind), ray)
+            return UNBOUNDED if proved and _holds(cone, along(_CONSTANT), RESIDUAL)[0] else FAILED
         for v in table.movers(objective):
             table.kind[v] = FIXED
         if objective == first:
             out.value[0, cell] = table.at(first)
             out.unique[cell] = all(v in table.rows or table.kind[v] == FIXED for v in range(first))
-            dual[:] = [table.at(first, v) for v in range(first)]
-    x[:] = [table.at(j) for j in range(lp.n)]
-    return OPTIMAL, x, dual
+            dual = np.array([table.at(first, v) for v in range(first)], float)
+    out.x[:, cell], out.dual[:, cell] = along(_CONSTANT), dual[: len(out.dual)]
+    return OPTIMAL if _is_optimum(cone, out.x[:, cell], dual[lp.n :]) else FAILED
 
 
-def _reach_feasibility(table: _Dictionary, n: int) -> bool:
-    """Equations leave the basis and free columns enter it, for good. Then Bland's rule."""
+def _reach_feasibility(table: _Dictionary, n: int) -> int | None:
+    """Equations leave the basis and free columns enter it, for good. Then Bland's rule.
+
+    Returns a variable that nothing can bring within its bounds, if there is one.
+    """
     for v in table.basic(FIXED):
         if movers := table.movers(v):
             table.exchange(v, movers[0])
         elif table.at(v):
-            return False
+            return v
     for j in range(n):
         if table.kind[j] == FREE and (
             rows := [v for v in table.basic(NONNEGATIVE) if table.at(v, j)]
@@ -159,20 +177,20 @@ def _reach_feasibility(table: _Dictionary, n: int) -> bool:
     while negative := [v for v in table.basic(NONNEGATIVE) if table.at(v) < 0]:
         raising = [v for v in table.movers(negative[0]) if table.at(negative[0], v) > 0]
         if not raising:
-            return False
+            return negative[0]
         table.exchange(negative[0], raising[0])
-    return True
+    return None
 
 
-def _descend(table: _Dictionary, objective: int) -> bool:
-    """Bland's rule again. Returns whether there is an optimum."""
+def _descend(table: _Dictionary, objective: int) -> int | None:
+    """Bland's rule again. Returns a variable that gains without end, if there is one."""
     while True:
         movers = table.movers(objective)
         gaining = [v for v in movers if table.at(objective, v) < 0 or table.kind[v] == FREE]
         if not gaining:
-            return True
+            return None
         rates = ((v, -table.at(v, gaining[0])) for v in table.basic(NONNEGATIVE))
         steps = [(table.at(v) / rate, v) for v, rate in rates if rate > 0]
         if not steps:
-            return False
+            return gaining[0]
         table.exchange(min(steps)[1], gaining[0])

@@ -94,6 +94,28 @@ def test_a_huge_cost_forbids_a_pair(size, share, huge, backend, in_floats):
     assert ds["objective"].values == pytest.approx(right, rel=1e-9)
 
 
+def test_a_huge_cost_that_cannot_be_avoided_is_paid_once(in_floats):
+    costs = np.random.default_rng(0).uniform(1, 3000, (3, 9, 9))
+    costs[:, 0] = costs[:, 3, :5] = 1e32
+    pick, cost = cp.Variable((9, 9), nonneg=True), cp.Parameter((9, 9))
+    rows = [cp.sum(pick, 0) == 1, cp.sum(pick, 1) == 1]
+    problem = cp.Problem(cp.Minimize(cp.sum(cp.multiply(cost, pick))), rows)
+    assert sweep.parametric(problem, {cost: costs})["objective"].values == pytest.approx(1e32)
+
+
+@pytest.mark.parametrize("size", [4, 7])
+def test_a_huge_cost_in_a_denominator_forbids_its_pair(size):
+    profit, cost = np.random.default_rng(size).uniform(1, 10, (2, size * size))
+    matrix = np.vstack([np.kron(np.eye(size), np.ones(size)), np.tile(np.eye(size), size)])
+    allowed = ~np.isin(np.arange(size * size), [1, 2 * size + 3])
+
+    def best(costs, pairs):
+        arrays = profit[pairs], costs[pairs], matrix[:, pairs], np.ones(2 * size)
+        return sweep.solve(sweep.Problem.from_arrays(*arrays, relations="="), 1).best
+
+    assert best(np.where(allowed, cost, 1e32), ...) == pytest.approx(best(cost, allowed))
+
+
 def test_rows_that_are_nearly_parallel_meet_far_away():
     tilt = 2.0**-34
     cell = [[1, -1], [-1, 1 + tilt]], [1, 1], [1, 1]

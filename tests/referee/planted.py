@@ -25,7 +25,7 @@ def _parallel_ends(draft):
     """Each row times a fuzzy factor: its two ends are one row, but for rounding."""
     relations = ["<=", *draft.shape.choice(["<=", ">=", "="], 2)]
     rows = [draft.row(draft.whole(1, 4), str(relation), 3) for relation in relations]
-    draft.rows = [(numbers * [2, 3, 3, 7], relation) for numbers, relation in rows]
+    draft.rows = [(np.sort(numbers * [2, 3, 3, 7]), relation) for numbers, relation in rows]
 
 
 def _meeting_ends(draft):

@@ -64,11 +64,17 @@ def window_of(lp: Batch, cell: int) -> int:
 
 
 @inline
+def terms_of(lp: Batch, row: int) -> tuple[int, int]:
+    """Where a row's entries start and end, without its constant."""
+    first, last = signed(lp.row_start[row]), signed(lp.row_start[row + 1])
+    return first, last - (last > first and lp.column[last - 1] == lp.n)
+
+
+@inline
 def run_of(lp: Batch, row: int) -> tuple[int, int, int]:
     """If a row has every column from one to another, but for its constant: the first, the one
     after the last, and what to add to a column for its entry. Otherwise an empty run."""
-    first, last = signed(lp.row_start[row]), signed(lp.row_start[row + 1])
-    last -= last > first and lp.column[last - 1] == lp.n
+    first, last = terms_of(lp, row)
     if last > first and signed(lp.column[last - 1]) - signed(lp.column[first]) == last - first - 1:
         start = signed(lp.column[first])
         return start, start + last - first, first - start

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sweep.arrays import Floats
-from sweep.engine.kernel.batch import Batch, entry_in
+from sweep.engine.kernel.batch import Batch, entry_in, signed, terms_of
 from sweep.jit import inline, kernel, routine
 from sweep.records import record
 from sweep.tolerances import NO_LIMIT
@@ -47,16 +47,21 @@ def rescale(lp: Batch, cell: int, scale: Scale, attempt: int) -> None:
     """Fit the units to one cell.
 
     A bound such as x ≤ 1e30 ruins the fit, so one attempt leaves out every row of two entries or
-    fewer. A cost of 1e32 or a mass of 1e-50 does too, so the last two fit the matrix alone.
+    fewer. A cost of 1e32 or a mass of 1e-50 does too, so the last two fit the matrix alone,
+    without what stands far above the rest of its row. One shuns such numbers, and one heeds them.
     """
     shortest = 3 if attempt == _WITHOUT_BOUNDS else 0
     for i in range(lp.m + 1):
-        counted = lp.row_start[i + 1] - lp.row_start[i] >= shortest
-        for e in range(lp.row_start[i], lp.row_start[i + 1]):
-            size = scale.fitted[e] = abs(entry_in(lp, e, cell))
-            if attempt >= _WITHOUT_OUTLIERS and (i == lp.m or lp.column[e] == lp.n):
-                size = 0.0
-            scale.logs[e] = math.log2(size) if counted and 0.0 < size < NO_LIMIT else np.nan
+        first, last = signed(lp.row_start[i]), signed(lp.row_start[i + 1])
+        for e in range(first, last):
+            scale.fitted[e] = abs(entry_in(lp, e, cell))
+        largest = NO_LIMIT if last - first >= shortest else 0.0
+        if attempt >= _WITHOUT_OUTLIERS:
+            last = terms_of(lp, i)[1]
+            largest = 0.0 if i == lp.m else _largest_ordinary(scale.fitted[first:last], _GAP)
+        for e in range(first, lp.row_start[i + 1]):
+            counted = e < last and 0.0 < scale.fitted[e] <= largest
+            scale.logs[e] = math.log2(scale.fitted[e]) if counted else np.nan
     exponent = scale.totals[0]
     for j in range(lp.n + 1):
         exponent[j] = 0.0
@@ -70,8 +75,12 @@ def rescale(lp: Batch, cell: int, scale: Scale, attempt: int) -> None:
             _set_unit(scale, lp.n + i, scale.unit[lp.n + i] - exponent[lp.n])
         else:
             _set_unit(scale, lp.n + i, _largest_exponent(lp, cell, i, scale))
-    if attempt >= _WITHOUT_OUTLIERS:
-        _fit_sides(lp, cell, scale, np.inf if attempt == _MATRIX_ALONE else _GAP)
+    if attempt == _WITHOUT_OUTLIERS:
+        _fit_sides(lp, cell, scale, _GAP)
+        _fit_outliers(lp, scale, True)
+    elif attempt == _MATRIX_ALONE:
+        _fit_outliers(lp, scale, False)
+        _fit_sides(lp, cell, scale, np.inf)
 
 
 @kernel
@@ -89,6 +98,20 @@ def has_drifted(lp: Batch, cell: int, scale: Scale) -> bool:
 
 
 @routine
+def _fit_outliers(lp: Batch, scale: Scale, shunned: bool) -> None:
+    """Bring each entry that the fit left out down to 1, by the unit of its column or its row."""
+    for i in range(lp.m):
+        first, last = terms_of(lp, i)
+        ordinary = _largest_ordinary(scale.fitted[first:last], _GAP)
+        for e in range(first, last):
+            if scale.fitted[e] > ordinary:
+                j = signed(lp.column[e])
+                excess = max(scale.fitted[e] * scale.unit[j] * scale.weight[lp.n + i], 1.0)
+                v = j if shunned else lp.n + i
+                _set_unit(scale, v, math.log2(scale.unit[v] * (1 / excess if shunned else excess)))
+
+
+@routine
 def _fit_sides(lp: Batch, cell: int, scale: Scale, gap: float) -> None:
     """Bring the ordinary constants and costs to 1. An outlier's row or column gets a unit in which
     its other entries vanish, so that a solver leaves it alone."""
@@ -96,7 +119,7 @@ def _fit_sides(lp: Batch, cell: int, scale: Scale, gap: float) -> None:
     for p in range(first, last):
         size = abs(entry_in(lp, lp.column_entry[p], cell))
         sizes[p - first] = size * scale.weight[lp.n + lp.column_row[p]] if size < NO_LIMIT else 0.0
-    ordinary = _largest_ordinary(sizes, last - first, gap)
+    ordinary = _largest_ordinary(sizes[: last - first], gap)
     for v in range(lp.n + lp.m):
         _set_unit(scale, v, math.log2(scale.unit[v] * ordinary))
     for p in range(first, last):
@@ -106,7 +129,7 @@ def _fit_sides(lp: Batch, cell: int, scale: Scale, gap: float) -> None:
     for e in range(first, last):
         j = lp.column[e]
         sizes[e - first] = abs(entry_in(lp, e, cell)) * scale.unit[j] if j < lp.n else 0.0
-    ordinary = _largest_ordinary(sizes, last - first, gap)
+    ordinary = _largest_ordinary(sizes[: last - first], gap)
     for e in range(first, last):
         if sizes[e - first] > ordinary:
             j = lp.column[e]
@@ -116,15 +139,15 @@ def _fit_sides(lp: Batch, cell: int, scale: Scale, gap: float) -> None:
 
 
 @routine
-def _largest_ordinary(sizes: Floats, count: int, gap: float) -> float:
+def _largest_ordinary(sizes: Floats, gap: float) -> float:
     """The largest size below the highest wide gap between them, or of all if there is none."""
     top = 0.0
-    for a in range(count):
+    for a in range(len(sizes)):
         top = max(top, sizes[a])
     bottom = top
     while True:
         near, far = bottom, 0.0
-        for a in range(count):
+        for a in range(len(sizes)):
             if sizes[a] * gap >= bottom:
                 near = min(near, sizes[a])
             else:
