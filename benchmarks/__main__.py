@@ -18,6 +18,7 @@ PARTS = [
     "comparison",
     "soundness",
     "guards",
+    "readme",
 ]
 
 if __name__ == "__main__":
