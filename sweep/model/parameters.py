@@ -33,6 +33,9 @@ _IN_RESULTS = {
 }
 
 
+_SENSE = re.compile(r"m(?:ax|in)(?:imi[sz]\w+|imum)?", re.IGNORECASE)
+
+
 class Settings(NamedTuple):
     """Some places along the axes, and the place of each of some samples."""
 
@@ -80,7 +83,7 @@ def _check_name(name: str, is_axis: bool) -> None:
         raise SweepError(f"that is the name of a dimension of results, so choose another{hint}")
     if is_axis and name in _IN_RESULTS:
         raise SweepError("a result has a variable of that name, so choose another")
-    if not is_name(name):
+    if not is_name(name) or _SENSE.fullmatch(name):
         raise SweepError(
             "a name is a letter and then letters, digits or _, and no word of the notation"
         )

@@ -116,7 +116,8 @@ class Reader:
     def _is_variable(self, word: str, rest: str) -> bool:
         """Whether a first word such as max is a variable, as in `max - min`."""
         operators = r"-|\s*+(?:$|[+*/]|-\s)" if word.islower() else r"\s*+(?:$|[+*/])"
-        return word[-1] != ":" and (word in self.variables or bool(re.match(operators, rest)))
+        is_known = word in self.variables or word in self.symbols
+        return word[-1] != ":" and (is_known or bool(re.match(operators, rest)))
 
     def _check_slash(self, terms: list[Term]) -> None:
         """In `2 x + 3 / 4 x + 5` a paper's ratio has lost its brackets. `3/4 x + y` is fine."""

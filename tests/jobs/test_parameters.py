@@ -13,6 +13,7 @@ import xarray as xr
 import sweep
 from sweep.jobs.run import Sweep
 from sweep.methods import region
+from sweep.readers.study_text import study_text
 
 SHOP = """
 [problem]
@@ -152,6 +153,11 @@ def test_in_python():
     np.testing.assert_allclose(best.squeeze(), [[20, 22], [40, 44]])
 
 
+def test_a_name_that_starts_like_a_sense_is_read_back():
+    problem = sweep.Problem.parse("(max_p) x", parameters={"max_p": 2}, bounds={"x": [0, 3]})
+    assert sweep.solve(study_text(sweep.Study(problem)), 0).best == [6, 6]
+
+
 def test_a_term_that_becomes_zero_keeps_the_other_random_numbers():
     study = sweep.read_study(named(SHOP + PERTURBED, price=[0, 3], budget=8))
     assert_same(sweep.run(study).sel(price=0), sweep.run(study, parameters={"price": 0}))
@@ -198,6 +204,7 @@ def test_the_job_travels():
         (shop() + "[parameters]\nalpha = [0, 1]", r"chosen under \[sweep\]"),
         (shop() + "[parameters]\nepsilon = [1, 2]", "a result has a variable of that name"),
         (shop() + "[parameters]\n'a b' = 1", "a name is a letter"),
+        (shop() + "[parameters]\nmax = 1", "no word of the notation"),
         (shop() + "variables = ['x1', 'x2']\n[parameters]\nx2 = 1", "clashes with the variable x2"),
         (shop() + "[parameters]\nX1 = 1", "X1 clashes with the variable x1"),
         (named(SHOP, price=[], budget=1), "price: its list is empty"),

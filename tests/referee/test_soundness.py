@@ -33,7 +33,8 @@ def test_every_method_meets_its_exact_definition(kind):
 
 @pytest.mark.parametrize("kind", studies.KINDS)
 def test_fuzzy_variables_meet_their_exact_definition(kind):
-    assert check_fuzzy_variables(kind, 1, methods=["borza", "mehra", "das", "exact"]).faults == []
+    assert check_fuzzy_variables(kind, 2, methods=["borza", "mehra", "das", "exact"]).faults == []
+    assert check_fuzzy_variables(kind, 0, methods=["das"]).faults == []
 
 
 @pytest.mark.parametrize("kind", ["dependent rows", "fuzzy equality", "no worst"])
