@@ -68,7 +68,7 @@ class Pattern:
         return isinstance(other, Pattern) and self._key() == other._key()
 
 
-_Slot = tuple[int, int, int, float, bool]  # a column or row, and the rest of a recipe's entry
+_Slots = Floats  # (slot, 5): a column, and the rest of a recipe's entry
 
 
 class Recipes:
@@ -79,7 +79,8 @@ class Recipes:
         self._problem, self._count = problem, len(problem.variables)
         self._sides = [terms for _, _, terms in problem.sides()]
         self.starts = list(accumulate(map(len, self._sides), initial=0))  # of each side's numbers
-        self._signs = [0.0] * self.starts[-1] if signs is None else signs.tolist()
+        self._signs = np.zeros(self.starts[-1]) if signs is None else signs
+        self._columns = np.array([term.column for terms in self._sides for term in terms], np.int64)
         self.width = self._count * (1 + problem.fuzzy_variables) + 1  # of z
         ends = (end for pair in problem.bounds for end in pair)
         self.bounds = list(dict.fromkeys(end for end in ends if isinstance(end, str)))
@@ -91,7 +92,7 @@ class Recipes:
             sign, ends = (1.0, (LOWER, UPPER)) if ratio.sense == "max" else (-1.0, (UPPER, LOWER))
             blocks += [self._slots(2 * index, end, sign) for end in (*ends, MIDDLE)]
             for end in (LOWER, UPPER):
-                one = [(self.width - 1, ONE, end, 1.0, False)]
+                one = np.array([(self.width - 1, ONE, end, 1.0, False)])
                 blocks.append(
                     self._slots(2 * index + 1, end, 1.0) if ratio.denominator is not None else one
                 )
@@ -99,13 +100,13 @@ class Recipes:
 
     def region(self) -> tuple[Pattern, Recipe, list[str]]:
         """With the name of the constraint or bound that each row of the pattern stands for."""
-        problem, rows = self._problem, list[tuple[bool, str, list[_Slot]]]()
+        problem, rows = self._problem, list[tuple[bool, str, _Slots]]()
         spare = problem.ranking != "auto"  # which may put upper ends in the place of lower ones
         for index, row in enumerate(problem.constraints, len(problem.ratios)):
             for relation, left, right in self._comparisons(row):
                 sign = -1.0 if relation == ">=" else 1.0
-                slots = self._slots(2 * index, left, sign, spare)
-                slots += self._slots(2 * index + 1, right, -sign, spare)
+                sides = (2 * index, left, sign), (2 * index + 1, right, -sign)
+                slots = np.concatenate([self._slots(*side, spare) for side in sides])
                 rows.append((relation != "=", row.name, slots))
         for column, (lower, upper) in enumerate(problem.bounds):
             for sign, bound in ((-1.0, lower or math.inf), (1.0, upper)):
@@ -136,30 +137,31 @@ class Recipes:
             for lesser, greater in _COMPARED[ranking]
         ]
 
-    def _slots(self, side: int, end: int, sign: float, spare: bool = True) -> list[_Slot]:
-        terms = list(enumerate(self._sides[side], self.starts[side]))
-        slots = [(term.column % self.width, number, end, sign, False) for number, term in terms]
-        for number, (column, _) in terms if self._problem.fuzzy_variables else ():
-            if column == CONSTANT:
-                continue
-            if end == MIDDLE:
-                slots.append((self._count + column, number, end, sign / 2, False))
-            elif not (spare and self._signs[number] == (1 if end == LOWER else -1)):
-                slots.append((self._count + column, number, end, sign, True))
-        return slots
+    def _slots(self, side: int, end: int, sign: float, spare: bool = True) -> _Slots:
+        own = slice(*self.starts[side : side + 2])
+        columns = self._columns[own]
+        slots = np.full((len(columns), 5), (0, 0, end, sign, False))
+        slots[:, 0], slots[:, 1] = columns % self.width, range(own.start, own.stop)
+        if not self._problem.fuzzy_variables:
+            return slots
+        spared = (self._signs[own] == (1 if end == LOWER else -1)) & (spare and end != MIDDLE)
+        widths = slots[(columns != CONSTANT) & ~spared]
+        widths[:, 0] += self._count
+        widths[:, 3:] = (sign / 2, False) if end == MIDDLE else (sign, True)
+        return np.concatenate([slots, widths])
 
-    def _bound(self, column: int, sign: float, bound: Bound) -> list[_Slot]:
+    def _bound(self, column: int, sign: float, bound: Bound) -> _Slots:
         """It holds for both ends of a fuzzy variable: the lower for x_L, the upper for x_U."""
         columns = [column, self._count + column][: 1 + (self._problem.fuzzy_variables and sign > 0)]
         number, value = (
             (ONE - 1 - self.bounds.index(bound), 1.0) if isinstance(bound, str) else (ONE, bound)
         )
         slots = [(own, ONE, LOWER, sign, False) for own in columns]
-        return [*slots, (self.width - 1, number, LOWER, -sign * value, False)]
+        return np.array([*slots, (self.width - 1, number, LOWER, -sign * value, False)])
 
-    def _recipe(self, rows: list[list[_Slot]]) -> Recipe:
-        slots = [(i * self.width + s[0], *s[1:]) for i, row in enumerate(rows) for s in row]
-        table = np.array(slots, float).reshape(-1, 5)
+    def _recipe(self, rows: list[_Slots]) -> Recipe:
+        table = np.concatenate([np.empty((0, 5)), *rows])
+        table[:, 0] += self.width * np.arange(len(rows)).repeat([len(row) for row in rows])
         row, number, end, multiple, outward = table[np.argsort(table[:, 0], kind="stable")].T
         row, number, end = (array.astype(np.int64) for array in (row, number, end))
         return Recipe(row, number, end, multiple.copy(), outward.astype(bool))

@@ -1,5 +1,6 @@
 """From a `Study` to a study file that needs no other file."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -16,17 +17,27 @@ from sweep.readers.printing import problem_keys
 
 
 def study_keys(study: Study) -> dict[str, Any]:
+    problem = _written(study)
+    if isinstance(problem, Family):
+        return {"family": _given(problem), **_other_keys(study)}
+    return {"problem": problem_keys(problem), **_other_keys(study)}
+
+
+def _written(study: Study) -> Problem | Family:
+    """With any function of α replaced by its cuts at the study's levels."""
+    problem = study.problem
+    if isinstance(problem, Family) or all(
+        isinstance(c.number, Trapezoid) for c in problem.coefficients
+    ):
+        return problem
+    fixed: Any = problem.constraint_alpha or 0
+    levels = [*study.alpha, *(quote.alpha for quote in study.quoted)]
+    levels += validate.listed(study.parameters.get(fixed, fixed), "constraint_alpha")
+    return problem.with_numbers(lambda _, number: number.tabulated(levels))
+
+
+def _other_keys(study: Study) -> dict[str, Any]:
     keys: dict[str, Any] = {}
-    if isinstance(study.problem, Family):
-        keys["family"] = _given(study.problem)
-    else:
-        problem = study.problem
-        if any(not isinstance(c.number, Trapezoid) for c in problem.coefficients):
-            fixed: Any = problem.constraint_alpha or 0
-            levels = [*study.alpha, *(quote.alpha for quote in study.quoted)]
-            levels += validate.listed(study.parameters.get(fixed, fixed), "constraint_alpha")
-            problem = problem.with_numbers(lambda _, number: number.tabulated(levels))
-        keys["problem"] = problem_keys(problem)
     if study.parameters:
         keys["parameters"] = _parameter_keys(study.parameters)
     keys["sweep"] = {
@@ -49,7 +60,16 @@ def study_keys(study: Study) -> dict[str, Any]:
 
 def study_text(study: Study) -> str:
     """Of scenarios it has only the names and a digest; a result stores their values beside it."""
-    return tomli_w.dumps(study_keys(study), indent=2)
+    problem = _written(study)
+    if isinstance(problem, Family):
+        return tomli_w.dumps(study_keys(study), indent=2)
+    return _problem_table(problem) + "\n" + tomli_w.dumps(_other_keys(study), indent=2)
+
+
+@functools.lru_cache(maxsize=1)
+def _problem_table(problem: Problem) -> str:
+    """Printing a large problem takes longer than a short sweep of it, which is often run again."""
+    return tomli_w.dumps({"problem": problem_keys(problem)}, indent=2)
 
 
 def problem_text(problem: Problem) -> str:

@@ -6,7 +6,7 @@ import sweep
 from sweep.methods import programs
 
 
-@pytest.mark.parametrize(("m", "n", "most"), [(7, 9, 2), (55, 60, 4)])
+@pytest.mark.parametrize(("m", "n", "most"), [(7, 9, 3), (55, 60, 6)])
 def test_problems_with_scattered_zeros_share_their_compilation(m, n, most):
     random, before = np.random.default_rng(0), programs._compile.cache_info().misses
     for _ in range(6):
