@@ -18,7 +18,7 @@ ERRATA = {
     "rounded": "the last printed digit is one off",
     "subtraction": "the paper's own 0.8147 − 0.6057 is 0.2090",
     "maximum": "the printed maximum of the upper end is wrong, and β follows from it",
-    "region": "Das's value comes from another region, and our `das` is a reconstruction",
+    "region": "Das solved another problem, with fuzzy variables: see [below](#example-3-and-das)",
     "whole": "the paper rounds x₆ to 370 before it evaluates the ratios",
 }
 
@@ -55,6 +55,39 @@ def line(row):
     ]
 
 
+def against_das():
+    """Example 3 at α = 0.6, as the paper solves it and as Das does."""
+    crisp = replace(sweep.read_study("example3"), samples=1, alpha=[0.6])
+    problem = replace(crisp.problem, ranking="both", fuzzy_variables=True)
+    lines, epsilon = [], {}
+    for variables, study in {"crisp": crisp, "fuzzy": replace(crisp, problem=problem)}.items():
+        ds = sweep.run(study).squeeze()
+        answers = {"the best of each end": (ds["best"], "")}
+        for name in study.methods:
+            own = ds.sel(method_name=name)
+            epsilon[variables, name] = own["epsilon"].item()
+            answers[marked(name)] = own["value"], f"{own['epsilon'].item():.4f}"
+        answers["Das, as quoted"] = ds["quoted_value"], f"{ds['quoted_epsilon'].item():.4f}"
+        lines += [
+            [variables, name, "[{:.4f}, {:.4f}]".format(*value.values), shortfall]
+            for name, (value, shortfall) in answers.items()
+        ]
+    das, borza, exact = (epsilon["fuzzy", name] for name in ("das", "borza", "exact"))
+    assert exact < das < borza < ds["quoted_epsilon"]
+    return [
+        "## Example 3 and Das",
+        "The paper sets its ε of 0.0065 against 1.035 for Das, but these belong to two problems. "
+        "Its own shipments are crisp, and Das's are [fuzzy](../docs/fuzzy-variables.md), which is "
+        "why Das's upper end can lie above the best crisp one. With fuzzy shipments for all (and "
+        f"rows ranked by both ends), the win reverses: at α = 0.6, {marked('das')} has "
+        f"ε = {das:.3f} and borza {borza:.3f}, and the least possible is {exact:.3f}.",
+        table(["variables", "answer", "value", "ε"], lines),
+        f"The reversal is by our {marked('das')}, which does not reproduce the value quoted for "
+        "Das, and that value's ε is still larger than borza's. Nor is the reversal the rule: see "
+        "[the methods compared](comparison.md).",
+    ]
+
+
 def main():
     with Path(__file__).with_name("published.csv").open(encoding="utf-8") as file:
         rows = [line(row) for row in csv.DictReader(file)]
@@ -65,6 +98,7 @@ def main():
         "ours rounds to it. The misprints in the problems themselves are listed in "
         "[docs/methods.md](../docs/methods.md#errata).",
         table(["example", "α", "method", "quantity", "printed", "ours", "verdict"], rows),
+        *against_das(),
         f"{FOOTNOTE}.",
     )
     ax = sweep.plot_epsilon(sweep.run("example3", samples=10_000))
