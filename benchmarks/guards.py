@@ -37,7 +37,16 @@ def failures(edits):
             text = (path := Path(folder, "sweep", name)).read_text("utf-8")
             assert text.count(old) == 1, f"{name} no longer has {old!r}"
             path.write_text(text.replace(old, new), "utf-8")
-        command = [sys.executable, "-m", "pytest", "-q", "--tb=no", "-k", "not method", *_TESTS]
+        command = [
+            sys.executable,
+            "-m",
+            "pytest",
+            "-q",
+            "--tb=no",
+            "-k",
+            "not exact_definition",
+            *_TESTS,
+        ]
         environment = os.environ | {"PYTHONPATH": folder, "COLUMNS": "200"}
         done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     return re.findall(r"^FAILED \S+::(\w+)", done.stdout, re.MULTILINE)

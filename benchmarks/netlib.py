@@ -2,9 +2,11 @@
 
 import json
 import statistics
+import tempfile
 import time
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import cvxpy as cp
 import highspy
@@ -26,7 +28,6 @@ from benchmarks.report import (
     write,
 )
 from sweep.jobs.run import Sweep
-from sweep.readers.study_file import parse_study
 
 _STATUS = {"kOptimal": 1, "kInfeasible": 2, "kUnbounded": 3}
 _CELLS, _SLOW_CELLS = 2000, 200  # the latter where HiGHS takes milliseconds over each
@@ -147,7 +148,10 @@ def one_cell_table():
     for name in ("shell", "25fv47", "greenbea"):
         path = public_lps()[name]
         start = time.perf_counter()
-        study = parse_study(f"[problem]\nfile = {json.dumps(str(path))}\n")
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "study.toml")
+            file.write_text(f"[problem]\nfile = {json.dumps(str(path))}\n", "utf-8")
+            study = sweep.read_study(file)
         sweep.solve(study, 1)
         whole, job = time.perf_counter() - start, Sweep(replace(study, alpha=[1]))
         ours, theirs = side_by_side(

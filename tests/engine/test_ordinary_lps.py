@@ -41,7 +41,6 @@ def test_a_fuzzy_equality_whose_ends_meet_has_its_best(backend):
     ],
 )
 def test_a_singular_matrix_meets_the_basis_of_a_regular_one(second, sides, status, value, unit):
-    """A third variable in other units than before leaves the pivots as the only sign."""
     x, A, b = cp.Variable(3), cp.Parameter((3, 3)), cp.Parameter(3)
     problem = cp.Problem(cp.Maximize(x[0] - 5 * x[1]), [A @ x == b])
     matrices = np.zeros((2, 3, 3))
@@ -49,6 +48,15 @@ def test_a_singular_matrix_meets_the_basis_of_a_regular_one(second, sides, statu
     ds = sweep.parametric(problem, {A: matrices, b: [[*sides, 1]] * 2}).isel(sample=1)
     assert ds["status"] == status
     assert ds["objective"].item() == pytest.approx(value, nan_ok=True)
+
+
+def test_parallel_equations_stay_apart_beside_a_variable_that_is_truly_huge():
+    """Its constant accounts for an x of any size, so only the pivot shows that the basis is singular."""
+    x, A, b = cp.Variable(3), cp.Parameter((2, 2)), cp.Parameter()
+    problem = cp.Problem(cp.Minimize(x[2]), [A @ x[:2] == 1, x[2] == b])
+    parallel = [np.outer([3, k / 10], [1, 7]) for k in range(1, 8)]
+    ds = sweep.parametric(problem, {A: [[[1, 5], [3, 4]], *parallel], b: [1] + [1e30] * 7})
+    assert ds["status"].values.tolist() == [OPTIMAL] + [INFEASIBLE] * 7
 
 
 @every_backend
