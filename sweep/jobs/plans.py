@@ -48,7 +48,7 @@ def make_plans(worlds: Worlds, training: int, stored: xr.Dataset | None) -> Plan
     status = np.zeros((len(names), len(study.alpha)), np.int8)
     x = np.full((*status.shape, *map(len, plan_labels(study).values())), np.nan)
     if stored is not None:
-        kept = stored[["plan_status", "x"]].reindex(plan=names, alpha=list(study.alpha))
+        kept = stored.reindex(plan=names, alpha=list(study.alpha))
         status[:] = kept["plan_status"].fillna(NOT_RUN).transpose("plan", "alpha")
         x[:] = kept["x"].transpose("plan", "alpha", *plan_labels(study))
 

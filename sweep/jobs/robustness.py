@@ -1,8 +1,9 @@
 """Plans that are chosen beforehand, and scored unchanged in every sample."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,16 @@ import xarray as xr
 from sweep import validate
 from sweep.arrays import Flags
 from sweep.errors import SweepError
-from sweep.jobs.answers import plan_labels
+from sweep.jobs.answers import plan_labels, without_axes
 from sweep.jobs.plans import Plans, make_plans, plan_names
 from sweep.jobs.run import Sweep
 from sweep.jobs.scores import FIELDS, score
-from sweep.jobs.stored import check_worlds
+from sweep.jobs.stored import check_worlds, first_setting, realiser_of, study_of
 from sweep.jobs.worlds import Worlds
+from sweep.model.realisation import Realiser
 from sweep.model.study import Study
 from sweep.readers.study_file import StudyLike, read_study
-from sweep.runner.job import Job, Solved
+from sweep.runner.job import Job, Solved, once
 from sweep.runner.runner import execute
 from sweep.status import Status, flag_attrs
 from sweep.store.header import Header, text_labels
@@ -27,6 +29,7 @@ from sweep.store.layout import Layout
 from sweep.store.loading import PathLike
 
 _TRAINING = 200
+_SETTINGS_KEPT = 64  # ready to solve; chunks come setting by setting
 _REALISED = 1000  # samples, for a study that has only the problem as written
 
 
@@ -51,8 +54,8 @@ def robustness(
     `training` defaults to 200, or to half the samples if that is fewer; 0 leaves minimax out.
 
     With `realise`, each fuzzy number of a sample comes out as one crisp value, so the plans of all
-    levels meet the same worlds. The other options are those of `run`; `parameters` must leave one
-    value for each.
+    levels meet the same worlds. The other options are those of `run`. A parameter with a list
+    is a dimension, and each of its values has plans of its own.
     """
     study = with_samples(read_study(study).given(parameters), samples, realise)
     return execute(
@@ -72,7 +75,8 @@ def with_samples(study: Study, samples: int | None, realise: bool) -> Study:
 
 
 class Robustness(Job):
-    """The plans are made once, and travel with the job. A chunk scores them in some samples."""
+    """The plans are made once, and travel with the job. A chunk scores them in some samples, at
+    one setting of the axes."""
 
     name = "robustness"
     smaller = "take fewer samples"
@@ -81,10 +85,10 @@ class Robustness(Job):
         self, study: Study, training: int | None, realise: bool, backend: str = "native"
     ) -> None:
         validate.flag(realise, "realise")
-        self.sweep = Sweep(
-            replace(study.single(), keep_x=True, efficiency=False, prices=False), backend
-        )
-        self.worlds, self.realise = Worlds(self.sweep, realise), realise
+        self.sweep = Sweep(replace(study, keep_x=True, efficiency=False, prices=False), backend)
+        self.realise = realise
+        # By setting. They travel too, since a study's text has a user's function at few levels.
+        self._realisers: dict[tuple[float, ...], Realiser] = {}
         self.training, self._asked = min(_TRAINING, study.samples // 2), training is not None
         if training is not None:
             self.training = validate.whole(training, "training", 0, 2**62)
@@ -95,25 +99,60 @@ class Robustness(Job):
             )
         self.names = plan_names(study, self.training)
 
+    @once
+    def worlds(self) -> Callable[..., Worlds]:
+        """At a setting: one value of each axis."""
+        sweep = self.sweep
+
+        @lru_cache(maxsize=_SETTINGS_KEPT)
+        def at_setting(*values: float) -> Worlds:
+            study = sweep.study.given(dict(zip(sweep.study.axes, values, strict=True)))
+            if self.realise and values not in self._realisers:
+                self._realisers[values] = realiser_of(study)
+            own = Sweep(study, sweep.backend) if values else sweep
+            return Worlds(own, self._realisers.get(values))
+
+        return at_setting
+
     @cached_property
     def plans(self) -> Plans:
-        return make_plans(self.worlds, self.training, None)
+        """With the axes before the other dimensions."""
+        return self._plans(None)
+
+    def _plans(self, stored: xr.Dataset | None) -> Plans:
+        axes, made = self.sweep.study.axes, []
+        for values in product(*axes.values()):
+            place, kept = dict(zip(axes, values, strict=True)), None
+            if stored is not None and all(place[name] in stored[name] for name in axes):
+                kept = stored.sel(place)
+            made.append(make_plans(self.worlds(*values), self.training, kept))
+        shape = tuple(map(len, axes.values()))
+        return Plans(*(np.reshape(each, shape + each[0].shape) for each in zip(*made, strict=True)))
 
     @cached_property
     def layout(self) -> Layout:
         own, rows = self.sweep.layout, len(self.sweep.study.outline.constraints)
-        sizes = {dim: own.sizes[dim] for dim in ("sample", "alpha", "criterion")}
+        axes = tuple(self.sweep.study.axes)
+        sizes = {dim: own.sizes[dim] for dim in (*axes, "sample", "alpha", "criterion")}
         sizes = {"plan": len(self.names), **sizes} | ({"constraint": rows} if rows else {})
-        fields = {name: field for name, field in FIELDS.items() if set(field.dims) <= set(sizes)}
-        return replace(own, sizes=sizes, fields=fields)
+        fields = {
+            name: field._replace(dims=_with_axes(field.dims, axes))
+            for name, field in FIELDS.items()
+            if set(field.dims) <= set(sizes)
+        }
+        return replace(
+            own, sizes=sizes, fields=fields, chunk={**own.chunk, **dict.fromkeys(axes, 1)}
+        )
 
     def frame(self) -> xr.Dataset:
         study, trained = self.sweep.study, self.training + 1 if self.training else 0
         made = {"long_name": "what became of the plan", **flag_attrs(Status)}
+        dims, (status, x) = (*study.axes, "plan", "alpha"), self.plans
         variables = {
-            "x": (("plan", "alpha", *plan_labels(study)), self.plans.x, {"long_name": "the plan"}),
-            "plan_status": (("plan", "alpha"), self.plans.status, made),
+            "x": xr.Variable((*dims, *plan_labels(study)), x, {"long_name": "the plan"}),
+            "plan_status": xr.Variable(dims, status, made),
         }
+        variables = {name: each.transpose("plan", ...) for name, each in variables.items()}
         training = np.zeros(study.samples, bool)
         training[:trained] = True
         coords: dict[str, Any] = {
@@ -123,8 +162,8 @@ class Robustness(Job):
         if rows := study.outline.constraints:
             coords["constraint"] = text_labels([row.name for row in rows])
         attrs: dict[str, Any] = {"training_samples": self.training, "realised": int(self.realise)}
-        if self.worlds.realiser:
-            attrs["worlds"] = self.worlds.realiser.fingerprint()
+        if self.realise:
+            attrs["worlds"] = realiser_of(study.given(first_setting(study))).fingerprint()
         frame = self.sweep.frame().drop_dims(["method_name", "quote"], errors="ignore")
         return frame.assign(variables).assign_coords(coords).assign_attrs(attrs)
 
@@ -136,22 +175,32 @@ class Robustness(Job):
             raise SweepError(f"training is {training:,} there and {self.training:,} here")
         if realised != self.realise:
             raise SweepError(f"its samples are {'' if realised else 'not '}realised")
-        if self.worlds.realiser:
-            check_worlds(self.worlds.realiser, stored.attrs)
+        if self.realise:
+            first = first_setting(study_of(stored.frame))
+            check_worlds(realiser_of(study.given(first)), stored.attrs)
         for name in ("x", "plan_status"):
             if name not in stored.frame:
                 raise SweepError(f"it has lost its variable {name!r} since it was written")
         job = Robustness(study, training, realised, self.sweep.backend)
-        job.plans = make_plans(job.worlds, training, stored.frame)
+        job.plans = job._plans(stored.frame[["plan_status", "x"]])
         return job
 
     def solve(self, chunk: int, wanted: Flags | None = None) -> Solved:
-        samples, solver = self.layout.box(chunk)["sample"], self.sweep.solver()
-        arrays = self.layout.blank({"sample": len(samples)}, fill=False)
-        for batch in self.worlds.batches(len(samples), np.arange(self.layout.sizes["alpha"])):
-            found = self.worlds.survey(samples, batch, solver)
-            score(self.sweep.prepared, self.plans, found, batch, arrays)
+        box, axes = self.layout.box(chunk), self.sweep.study.axes
+        place, samples = tuple(box[name].start for name in axes), box["sample"]
+        worlds = self.worlds(*(axes[name][box[name].start] for name in axes))
+        plans, solver = Plans(*(each[place] for each in self.plans)), worlds.sweep.solver()
+        arrays = without_axes(self.layout).blank({"sample": len(samples)}, fill=False)
+        for batch in worlds.batches(len(samples), np.arange(self.layout.sizes["alpha"])):
+            score(
+                worlds.sweep.prepared, plans, worlds.survey(samples, batch, solver), batch, arrays
+            )
         return Solved(arrays, solver.lps, solver.by_highs)
+
+
+def _with_axes(dims: tuple[str, ...], axes: tuple[str, ...]) -> tuple[str, ...]:
+    before = dims.index("sample")
+    return (*dims[:before], *axes, *dims[before:])
 
 
 def options_of(ds: xr.Dataset) -> tuple[int, bool]:

@@ -69,6 +69,8 @@ def stored_sample(
 ) -> Study:
     """A result's sample as it was solved, or else a refusal."""
     study = study_of(ds)
+    if ds.attrs.get("realised"):
+        check_worlds(realiser_of(study.given(first_setting(study))), ds.attrs)
     if sample != 0 or study.is_family:  # sample 0 of a problem is not random
         check_draws(study, ds.attrs)
     study = at_place_of(
@@ -77,10 +79,17 @@ def stored_sample(
     if not ds.attrs.get("realised"):
         return sample_study(study, sample)
     samples, sample = Samples(study), validate.whole(sample, "the sample", 0, study.samples - 1)
-    realiser = Realiser(study.outline, samples.source.bases, study.seed)
-    check_worlds(realiser, ds.attrs)
-    problem = realiser.problem(study.outline, samples.draws(sample, 1), sample)
+    problem = realiser_of(study).problem(study.outline, samples.draws(sample, 1), sample)
     return Study(problem, alpha=study.alpha, methods=study.methods)
+
+
+def first_setting(study: Study) -> dict[str, float]:
+    """Where the fingerprint of realised samples is taken."""
+    return {name: values[0] for name, values in study.axes.items()}
+
+
+def realiser_of(study: Study) -> Realiser:
+    return Realiser(study.outline, Samples(study).source.bases, study.seed)
 
 
 def fingerprint(study: Study, samples: Samples) -> str:

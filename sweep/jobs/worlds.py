@@ -17,11 +17,8 @@ class Batch(NamedTuple):
 
 
 class Worlds:
-    def __init__(self, sweep: Sweep, realise: bool) -> None:
-        self.sweep, self.realiser = sweep, None
-        if realise:
-            bases = sweep.prepared.samples.source.bases
-            self.realiser = Realiser(sweep.study.outline, bases, sweep.study.seed)
+    def __init__(self, sweep: Sweep, realiser: Realiser | None) -> None:
+        self.sweep, self.realiser = sweep, realiser
 
     def batches(self, samples: int, levels: Ints) -> list[Batch]:
         """For so many samples at once."""

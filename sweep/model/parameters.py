@@ -30,6 +30,7 @@ _IN_RESULTS = {
     *("status", "epsilon", "value", "x", "best", "worst", "beta", "efficient", "ranking"),
     *("method", "quoted", "quoted_alpha", "quoted_epsilon", "quoted_value", "quoted_feasible"),
     *("scenario", "scenario_value", "coefficient", "regret", "violation", "reconstructed"),
+    *("broken", "training", "plan_status"),
 }
 
 

@@ -202,3 +202,25 @@ def test_a_worker_scores_the_driver_s_plans_in_the_driver_s_worlds():
     copy = pickle.loads(pickle.dumps(job))
     assert "plans" in vars(copy)
     np.testing.assert_equal(copy.solve(0).arrays, here)
+
+
+@pytest.mark.parametrize(("realise", "output"), [(False, "a.zarr"), (True, "a.nc")])
+def test_each_value_of_a_parameter_has_its_own_plans_and_the_values_can_grow(realise, output, cli):
+    problem = Problem.parse(
+        "(p - 1, p, p + 2) x + 3 y",
+        "x + (1, 2, 3) y + 1",
+        ["x + (1, 2, 4) y <= cap", "x <= 2"],
+        parameters={"p": [4, 2], "cap": [5]},
+    )
+    study = Study(problem, alpha=[0, 1], samples=8, perturb=Perturbation(0.2), methods=["borza"])
+    sweep.robustness(study, 3, realise, output=output).close()
+    ds = sweep.robustness(study, 3, realise, parameters={"p": [1.5, 4], "cap": 3}, output=output)
+    assert ds["regret"].dims == ("plan", "p", "cap", "sample", "alpha")
+    assert (ds.sizes["p"], ds.sizes["cap"]) == (3, 2)
+    for place in ({"p": 4, "cap": 5}, {"p": 1.5, "cap": 5}, {"p": 2, "cap": 3}):
+        alone = sweep.robustness(study, 3, realise, parameters=place)
+        xr.testing.assert_allclose(ds.sel(place, drop=True), alone)
+    table = sweep.summarise(ds).xs((2, 3), level=("p", "cap"))
+    assert table["mean"].tolist() == pytest.approx(sweep.summarise(alone)["mean"], nan_ok=True)
+    text = cli("export", output, "--sample", 5, "--set", "p=2", "--set", "cap=3")[1]
+    assert sweep.solve(text, 1).best[0] == pytest.approx(alone["best"][5, 1, 0].item())

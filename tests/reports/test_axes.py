@@ -66,8 +66,6 @@ def test_the_summary_has_the_best_value_of_each(ds, cli):
 
 
 def test_robustness_at_one_value(ds):
-    with pytest.raises(sweep.SweepError, match="one value of each parameter"):
-        sweep.robustness("shop.toml")
     found = sweep.robustness("shop.toml", 3, parameters={"budget": 5}, output="plans.nc")
     own = ds.sel(budget=5)
     np.testing.assert_allclose(found["best"], own["best"])
@@ -128,3 +126,10 @@ def test_the_plan_s_bands_say_whether_they_nest():
             len(ax.collections)
             == (ds["x"].sel(method_name=method) > 0).any(["sample", "alpha", "end"]).sum()
         )
+
+
+def test_robustness_at_more_values_than_fit_draws_some_and_says_so(ds):
+    plans = sweep.robustness("shop.toml", 0, samples=3, parameters={"budget": list(range(4, 17))})
+    figure = sweep.plot_robustness(plans).figure
+    assert len(figure.axes) == 8
+    assert "4 of the 13 groups" in " ".join(figure.get_supxlabel().split())

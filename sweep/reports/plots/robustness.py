@@ -14,9 +14,10 @@ from sweep.errors import SweepError, check_choice
 from sweep.reports.commitment import score_plans
 from sweep.reports.names import marked
 from sweep.reports.plots import style
-from sweep.reports.plots.figure import Entries, Layout, Notes, Panel, compose
-from sweep.reports.selection import By, describe, grouping, groups, require
+from sweep.reports.plots.figure import MOST_PANELS, Entries, Layout, Notes, Panel, compose
+from sweep.reports.selection import By, describe, evenly, grouping, groups, require
 
+_SHOWN = 4  # groups, where all would not fit
 _MEASURES = {
     "mean": "mean regret",
     "q95": "95th percentile of regret",
@@ -36,7 +37,8 @@ def plot_robustness(
     """Each plan's regret where it holds, and its chance of holding, against α.
 
     `of` is the regret's "mean", "q95" or "max"; or "holds", for the chance alone. A given `ax`
-    gets that one measure. `by` is as in `summarise`, with panels for each group.
+    gets that one measure. `by` is as in `summarise`, with panels for each group, or for a few
+    if all would not fit.
     """
     ds = require(ds, "regret", "violation")
     check_choice("measure", of, _MEASURES)
@@ -44,15 +46,19 @@ def plot_robustness(
         raise SweepError("α is an axis of this plot, so it cannot be by alpha")
     measures = [of] if ax is not None or of == "holds" else [of, "holds"]
     panels, realised = [], bool(ds.attrs.get("realised"))
-    for place, part in groups(ds, dims):
+    parts, note = list(groups(ds, dims)), ""
+    if len(parts) * len(measures) > MOST_PANELS:
+        note = f" It shows {_SHOWN} of the {len(parts):,} groups."
+        parts = [parts[index] for index in evenly(len(parts), _SHOWN)]
+    for place, part in parts:
         table = score_plans(part, by=[])
         for measure in measures:
-            draw = partial(_draw, table, measure, realised, len(measures) > 1)
+            draw = partial(_draw, table, measure, realised, len(measures) > 1, note)
             panels.append(Panel(describe(place), draw))
     return compose(ds, panels, ax, layout, across=len(measures))
 
 
-def _draw(table: pd.DataFrame, of: str, realised: bool, paired: bool, ax: Axes) -> Notes:
+def _draw(table: pd.DataFrame, of: str, realised: bool, paired: bool, note: str, ax: Axes) -> Notes:
     plans, alpha = table.index.unique("plan").tolist(), table.index.unique("alpha").to_numpy()
 
     def column(name: str) -> Floats:
@@ -88,4 +94,4 @@ def _draw(table: pd.DataFrame, of: str, realised: bool, paired: bool, ax: Axes) 
     caption += " Regret is where a plan holds." * (of != "holds")
     caption += " Chances have their 95% intervals." * (of == "holds" or paired)
     across = "level α" if len(alpha) > 1 else f"plans at α = {alpha[0]:g}"
-    return Notes(across, _MEASURES[of], "committed plans", entries, plans, caption)
+    return Notes(across, _MEASURES[of], "committed plans", entries, plans, caption + note)
