@@ -1,6 +1,9 @@
 """From a `Study` to a study file that needs no other file."""
 
+import csv
 import functools
+import io
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -70,6 +73,22 @@ def study_text(study: Study) -> str:
 def _problem_table(problem: Problem) -> str:
     """Printing a large problem takes longer than a short sweep of it, which is often run again."""
     return tomli_w.dumps({"problem": problem_keys(problem)}, indent=2)
+
+
+def study_files(study: Study, name: str) -> dict[str, str]:
+    """The texts of NAME.toml and of the table of scenarios that it names, if it has any."""
+    keys, tables = study_keys(study), {}
+    if scenarios := study.scenarios:
+        del keys["scenarios"]
+        file, table = f"{name}-scenarios.csv", io.StringIO()
+        keys["perturb"] = [{"file": file, "decimal": "."}, *keys.get("perturb", [])]
+        writer = csv.writer(table, lineterminator="\n")
+        # After a blank, no heading is a formula to a spreadsheet.
+        writer.writerow(["scenario", *(f" {heading}" for heading in scenarios.names)])
+        for number, row in enumerate(scenarios.values.tolist(), 1):
+            writer.writerow([number, *("" if math.isnan(value) else value for value in row)])
+        tables[file] = table.getvalue()
+    return {f"{name}.toml": tomli_w.dumps(keys, indent=2), **tables}
 
 
 def problem_text(problem: Problem) -> str:

@@ -10,7 +10,7 @@ from scipy.special import betaincinv
 from sweep.arrays import Floats, Ints
 from sweep.reports.moments import optimal_only, share
 from sweep.reports.names import flagged
-from sweep.reports.selection import By, grouping, groups, require
+from sweep.reports.selection import By, grouping, groups, labels_of, require
 from sweep.reports.stacking import stacked
 from sweep.reports.streams import Block, blocks, quantiles
 from sweep.status import Status
@@ -53,7 +53,7 @@ def _score_plans(ds: xr.Dataset) -> pd.DataFrame:
         "breaks": _most_broken(ds, broken, held < tested),
         "no_plan": _no_plan(ds),
     }
-    index = pd.Index(np.repeat(ds["plan"].values.astype(str), shape[1]), name="plan")
+    index = pd.Index(np.repeat(labels_of(ds, "plan"), shape[1]), name="plan")
     return pd.DataFrame({name: np.ravel(column) for name, column in columns.items()}, index)
 
 
@@ -86,7 +86,7 @@ def _interval(held: Ints, tested: Ints) -> Floats:
 def _most_broken(ds: xr.Dataset, broken: Ints, breaks: np.ndarray) -> np.ndarray:
     if "broken" not in ds:
         return np.full(breaks.shape, "")
-    names = ds["constraint"].values.astype(str)[broken.argmax(axis=-1)]
+    names = labels_of(ds, "constraint")[broken.argmax(axis=-1)]
     return np.where(broken.any(axis=-1), names, np.where(breaks, "(a bound)", ""))
 
 

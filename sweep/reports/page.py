@@ -14,6 +14,7 @@ import xarray as xr
 
 import sweep
 from sweep.errors import SweepError
+from sweep.readers.study_text import study_files
 from sweep.reports.contents import Options, Picture, Table, readable_parts
 from sweep.reports.failures import Failure, failures
 from sweep.reports.formats import grid
@@ -28,6 +29,7 @@ _FIGURE_WIDTH = 4.3  # inches: two fit side by side, and one can be read on a te
 _MOST_ROWS = 200
 _MOST_CHARACTERS = 20_000  # of a problem or a study that is shown
 _MOST_ATTACHED = 5_000_000  # characters of a study
+_MOST_VALUES = 250_000  # of scenarios that are attached
 _REALISED = (
     "Each sample is realised: a fuzzy number comes out as one value, drawn from its cut at a "
     "random level."
@@ -67,7 +69,10 @@ def report_page(
     sizes = {compared.removesuffix("_name"): compared, "sample": "sample", "level": "alpha"}
     extent = [f"{ds.sizes[d]:,} {word}{'s' * (ds.sizes[d] > 1)}" for word, d in sizes.items()]
     extent += [f"{ds.sizes[dim]:,} of {dim}" for dim in extra_dims(ds)]
-    text = str(ds.attrs["study"])
+    text, tabled = str(ds.attrs["study"]), {}
+    if study.scenarios and study.scenarios.values.size <= _MOST_VALUES:
+        text, table = (files := study_files(study, name)).values()
+        tabled = {"file": list(files)[1], "source": _data("text/csv", table.encode())}
     return _TEMPLATES.get_template("report.html").render(
         title=title,
         extent=" × ".join(extent),
@@ -85,6 +90,7 @@ def report_page(
         commands=_commands(ds, kind.command, name, options),
         registered=[method for method in study.methods if method not in BUILT_IN],
         scenarios=study.scenarios is not None,
+        tabled=tabled,
         altered=is_joined(ds) or not _is_whole(ds, study),
         versions=ds.attrs.get("versions", ""),
         version=sweep.__version__,

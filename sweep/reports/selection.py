@@ -86,6 +86,11 @@ def require_either(ds: xr.Dataset) -> xr.Dataset:
     return require(ds, "regret" if "regret" in require(ds) else "epsilon")
 
 
+def labels_of(ds: xr.Dataset, dim: str) -> np.ndarray:
+    """As plain text. Zarr's strings have a type of their own, which NumPy will not cast."""
+    return np.array(ds[dim].values.tolist(), str)
+
+
 def extra_dims(ds: xr.Dataset) -> list[str]:
     return [str(dim) for dim in ds["status"].dims if dim not in cell_dims(ds)]
 

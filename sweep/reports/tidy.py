@@ -9,7 +9,7 @@ import xarray as xr
 
 from sweep.reports.formats import as_cell
 from sweep.reports.names import RECONSTRUCTED
-from sweep.reports.selection import cell_dims, extra_dims, groups, require
+from sweep.reports.selection import cell_dims, extra_dims, groups, labels_of, require
 from sweep.reports.streams import Block, blocks
 from sweep.status import Status
 
@@ -50,7 +50,7 @@ def _rows(ds: xr.Dataset, block: Block, names: list[str]) -> pd.DataFrame:
         return np.broadcast_to(values, block["status"].shape).transpose(1, 2, 0).ravel()
 
     compared = cell_dims(ds)[0]
-    methods = ds[compared].values.astype(str)
+    methods = labels_of(ds, compared)
     columns = {
         compared.removesuffix("_name"): column(
             np.array([as_cell(str(name)) for name in methods], object)[:, None, None]

@@ -81,3 +81,13 @@ def test_the_commands_know_these_results(cli):
 
 def test_a_study_with_one_sample_is_told_what_it_lacks(cli):
     assert "No sample is left" in cli("robustness", CASES / "tie.toml")[1]
+
+
+@pytest.mark.parametrize("command", ["run", "robustness"])
+def test_zarr_gives_the_tables_that_netcdf_does(cli, command):
+    printed = []
+    for output in ("a.nc", "a.zarr"):
+        assert cli(command, SHOP, "-o", output, "--no-plot")[0] == 0
+        tables = cli("summary", output)[1] + cli("export", output, "--csv", "-")[1]
+        printed.append(tables.replace(output, ""))
+    assert printed[0].split() == printed[1].split() != []

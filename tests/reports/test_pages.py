@@ -152,3 +152,15 @@ def test_a_tilde_is_the_home_folder(cli, monkeypatch, tmp_path):
         assert cli(*line.split(), "~/a.nc")[0] == 0
     assert {"a.md", "a.png", "b.html", "a.csv"} <= {path.name for path in Path("home").iterdir()}
     assert not Path("~").exists()
+
+
+def test_the_report_of_scenarios_has_all_that_makes_it_again(cli):
+    problem = sweep.Problem.parse("(1, 2, 3) x + y", None, ["a, b: x + y <= 4"])
+    years = sweep.Scenarios(["a, b.rhs", "numerator.y"], [[1.234, 1 / 3], [np.nan, 1e-7]])
+    study = sweep.Study(problem, alpha=[0], perturb=[years, sweep.Perturbation(0.1)], name="past")
+    ds = sweep.run(study, output="a.nc")
+    cli("report", "a.nc")
+    page = Page("a.html")
+    for name, link in zip(page.values("download"), page.values("href"), strict=True):
+        Path(name).write_bytes(base64.b64decode(link.partition(",")[2]))
+    xr.testing.assert_equal(sweep.run("past.toml"), ds)
