@@ -38,6 +38,8 @@ def _with_problem(template: str, source: str) -> str:
         problem = problem_from_file({"file": source}, Path())
     elif isinstance((study := read_study(source)).problem, Problem):
         problem = study.problem
+        if study.perturb or study.quoted:
+            say(f"Only the problem of {source} is taken, without its samples or quoted answers.")
     else:
         return study_text(study)
     rest = template[template.index("[sweep]") :]

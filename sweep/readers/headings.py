@@ -103,6 +103,11 @@ def read_columns(
         for before, column in pairwise(columns):
             if before.role == "relation" and column.role == "variable":
                 column.name = "rhs"
+    for before, column in pairwise(columns):  # what a solved sheet shows beyond its limits
+        beyond = before.role == "rhs" and any(each.role == "relation" for each in columns)
+        leads = any(c.role == "variable" and c.places < before.places for c in columns)
+        if beyond and leads and re.fullmatch("(?i)slack|surplus|unused|used", column.name):
+            column.name = "notes"
     roles = "".join(column.role + " " for column in columns if column.role != "remark")
     if re.search("variable .*relation rhs .*variable", roles):
         last = [column for column in columns if column.role == "variable"][-1]

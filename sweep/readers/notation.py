@@ -17,7 +17,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from sweep.errors import SweepError, unknown
+from sweep.errors import SweepError, unknown, warn
 from sweep.model import limits
 from sweep.model.algebra import CONSTANT, FLIPPED, Term, collect
 from sweep.model.formulas import Crisp, Formula
@@ -72,6 +72,12 @@ class Comparison(NamedTuple):
     right: Side
 
 
+def _is_run_together(left: list[Term], middle: list[Term], right: list[Term]) -> bool:
+    """As `x + y <= 15 - x + 2 y <= 2` is, when a line end was lost."""
+    starts_with_number = middle[0].column == CONSTANT and has_variable(middle)
+    return starts_with_number and has_variable(left) and not has_variable(right)
+
+
 class Reader:
     """Reads the expressions of one problem.
 
@@ -92,6 +98,7 @@ class Reader:
         self.tilded: dict[str, None] = {}  # the variables that were marked as fuzzy
         self._indexed = {key(name): name for name in self.symbols if name[-1].isdigit()}
         self._exponents: dict[str, str] = {}
+        self._glued: dict[str, str] = {}  # as the 3e-2 of `3e-2f`, by its letter
 
     def objective(self, text: str) -> Objective:
         """With all that a paper puts around it."""
@@ -169,6 +176,8 @@ class Reader:
             self._expect("end")
             raise self._fault("a constraint needs <=, >= or =")
         two_rows = len(groups) == 3 and len(groups[1]) > 1 and has_variable(groups[0][0].terms)
+        if len(groups) == 3 and _is_run_together(*(group[0].terms for group in groups)):
+            warn("this is read as a chain, a <= b <= c; if it is two rows, put ; between them")
         if two_rows or len(set(relations)) > 1 or sum(len(group) > 1 for group in groups) > 1:
             raise SweepError("this can be read in more than one way; write each row on its own")
         return [
@@ -185,6 +194,11 @@ class Reader:
                 raise SweepError(
                     f"{text} could be a number, or a multiple of the variable {name}; "
                     f"write {text.replace(name, ' ' + name)} or {text.replace(name[0], 'e+')}"
+                )
+            if text := self._glued.get(name):
+                warn(
+                    f"{text} is read as one number, though {name} is a variable; if a multiple of "
+                    f"{name} is meant, write {text.replace(name, f' {name} ')}"
                 )
 
     def _start(self, text: str, in_objective: bool = False) -> None:
@@ -376,6 +390,8 @@ class Reader:
         digits, _, exponent = token.text.replace("E", "e").partition("e")
         if exponent.isdigit():
             self._exponents[token.text[len(digits) :]] = token.text
+        elif exponent and self._token[::2] == ("name", token.start + len(token.text)):
+            self._glued[token.text[len(digits)]] = token.text
         if self._token.kind == "^":
             power = self._exponent()
             if token.text != "10" or not power.lstrip("+-").isdigit():

@@ -34,6 +34,7 @@ _SAYS_SIGN = re.compile(rf"\b(?:{_FREE}|non-?negative)$", re.IGNORECASE)
 _ALL_SIGNED = re.compile(r"all (?:\w+ ){0,3}(?:non-?negative|>= ?0)", re.IGNORECASE)
 _FOR_ALL = r"\(?(?:for\b|∀|[ijk](?:, ?[ijk])* ?[=∈] ?[\d{A-Z])[^<>]*+$"
 _WITHIN = re.compile(rf"(?<![^ ,])({NAME}) ?∈ ?\[ ?({_NUMBER}) ?, ?({_NUMBER}) ?\]")
+_REAL = re.compile(r" ?∈ ?[Rℝ](?:\^?\{?[\dn]+\}?|_?\{?\+\}?){0,2}(?=,|$)")
 _PARAMETERS = re.compile(r"parameters ?: ?(.+)", re.IGNORECASE)
 _NAMED_RANGE = re.compile(rf"({_NUMBER}|{NAME})\s?<=\s?({_ONE})\s?<=\s?({_NUMBER}|{NAME})")
 _SETTING = re.compile(
@@ -132,6 +133,7 @@ def _rows(statement: str) -> Iterator[str]:
         raise SweepError("integer variables are not solved; to relax the problem, leave that out")
     if re.match(_FOR_ALL, text) and re.search(r"^for|∀|\d, ?\d|\.\.\.|∈", text):
         return  # the indices of the line before, whose own check is the one that counts
+    text = _REAL.sub(lambda real: " >= 0" if "+" in real[0] else " free", text)
     text = _WITHIN.sub(r"\2 <= \1 <= \3", text)
     if signs := list(re.finditer(r">= ?0(?![\d.])[, ]*+", text))[-1:]:
         tail = text[signs[0].end() :]

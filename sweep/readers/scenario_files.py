@@ -14,6 +14,7 @@ import numpy as np
 from sweep.arrays import Floats
 from sweep.errors import SweepError, at, shorten, some, warn
 from sweep.model import limits
+from sweep.model.parameters import axes_of
 from sweep.model.problem import Problem
 from sweep.model.scenarios import Places, Scenarios
 from sweep.model.shapes import Trapezoid
@@ -28,6 +29,9 @@ _LABELS = re.compile(
     re.IGNORECASE,
 )
 _NO_SCENARIO = re.compile(r"units?|(?:grand )?totals?:?|sum:?", re.IGNORECASE)
+_NO_UNIT = re.compile(
+    r"(?<![^\W\d])\d|^(?:[#=?]|n[/.]?a|null|none|missing|[-+]?inf)", re.IGNORECASE
+)
 _HEAD_ROWS = 100  # the header stands among so many
 _SHOWING_ROWS = 50_000  # the decimal mark is sought in so many
 
@@ -64,6 +68,7 @@ def read_scenarios(
     table = np.frombuffer(values).reshape(-1, len(columns))
     scenarios, problem = Scenarios([header[j] for j in columns], table).fitted(problem)
     _check_signs(scenarios, problem)
+    _check_parameters(scenarios, problem)
     _check_rows(table)
     return scenarios
 
@@ -77,6 +82,14 @@ def _check_rows(table: Floats) -> None:
         and np.allclose(np.nansum(table[:-1], axis=0), table[-1], atol=0)
     ):
         warn("the last row holds the sums of the others; to leave it out, start it with #")
+
+
+def _check_parameters(scenarios: Scenarios, problem: Problem) -> None:
+    for name, index in zip(scenarios.names, scenarios.indices(problem), strict=True):
+        if axes := sorted(
+            problem.coefficients[index].number.symbols & {*axes_of(problem.parameters)}
+        ):
+            warn(f"a scenario's value replaces all of {name}, so {some(axes)} has no effect on it")
 
 
 def _check_signs(scenarios: Scenarios, problem: Problem) -> None:
@@ -128,6 +141,9 @@ def _values(source: _Source, top: int, header: Row, columns: list[int], cells: C
             continue
         if len(row) == 1 and 0 not in columns:
             continue  # a footnote
+        if not values and _holds_units([cell_at(row, j) for j in columns]):
+            warn(f"row {number} is skipped as a row of units; to say so, start it with #")
+            continue
         skipped, j = skipped or gap, 0
         row += [""] * (len(header) - len(row))
         try:
@@ -144,6 +160,12 @@ def _values(source: _Source, top: int, header: Row, columns: list[int], cells: C
     if skipped:
         warn(f"row {skipped} is empty, so it is no scenario; give it a label if it is one")
     return values
+
+
+def _holds_units(cells: Row) -> bool:
+    """Words and signs such as €/kg or m3, and nothing that stands for a missing number."""
+    written = [cell for cell in cells if cell.strip("-–— ")]
+    return bool(written) and not any(_NO_UNIT.search(cell) for cell in written)
 
 
 def _value(cell: str, cells: Cells) -> float:

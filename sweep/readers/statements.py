@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sweep.errors import SweepError, shorten
+from sweep.errors import SweepError, shorten, warn
 from sweep.model.formulas import LEVEL_SPELLINGS
-from sweep.model.spelling import QUOTED
+from sweep.model.shapes import SHAPES
+from sweep.model.spelling import NAME, QUOTED
 from sweep.readers.latex import is_latex
 from sweep.readers.notation import HEAD, SENSE, SUBJECT_TO
 from sweep.readers.scope import parameters_in_scope
@@ -35,8 +36,10 @@ def is_model(text: str) -> bool:
     """Whether a text is a whole model, and not just an expression or the name of a file."""
     text = _QUOTED.sub("x", text)
     has_sense = re.search(rf"(?<![^\W_]){SENSE}(?![^\W_])", text)
-    has_rows = re.search(rf"[<>]=|=[<>]|[≤≥≦≧⩽⩾⪯⪰]|\\[lg]e|(?<![\w.]){SUBJECT_TO}\s", text)
-    return bool(has_sense and has_rows)
+    has_rows = re.search(rf"[<>]=|=[<>]|[≤≥≦≧⩽⩾⪯⪰]|(?<![\w.]){SUBJECT_TO}\s", text)
+    return bool(
+        has_sense and (has_rows or re.search(rf"\\(?:[lg]e|prec|succ)|\{{ ?{SUBJECT_TO}", text))
+    )
 
 
 def has_relation(text: str) -> bool:
@@ -112,12 +115,24 @@ def _joined(lines: list[Statement], in_rows: bool) -> list[Statement]:
         is_lead = not in_rows and _LEAD.fullmatch(last)
         is_open = last.endswith((*"+-*/<=>", *":" * in_rows)) and last.casefold() != "bounds:"
         if last and (is_open or is_lead or (goes_on and last.casefold() != "bounds:")):
+            if not in_rows and not is_open and line.text[0] == "-":
+                _check_not_a_denominator(last, line)
             groups[-1].append(line)
             whole |= related
             continue
         groups.append([line])
         whole = related or not in_rows
     return [Statement(" ".join(s.text for s in group), group[0].place) for group in groups]
+
+
+def _check_not_a_denominator(above: str, line: Statement) -> None:
+    """A fraction that is copied from a page loses its bar. A sum seldom names a variable twice."""
+    names = [set(re.findall(NAME, text.rpartition("=")[2])) for text in (above, line.text)]
+    if names[0] & names[1] - {*SHAPES, *LEVEL_SPELLINGS, *parameters_in_scope()}:
+        warn(
+            f"{line.place}{': ' * bool(line.place)}{shorten(line.text)!r} is added to the line "
+            "above. If it is a denominator, write (numerator) / (denominator) on one line"
+        )
 
 
 def _next_relations(lines: list[Statement]) -> list[str]:

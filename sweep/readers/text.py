@@ -1,9 +1,10 @@
 """Reading a user's file: its size, its encoding and its line ends."""
 
 import codecs
+import re
 from pathlib import Path
 
-from sweep.errors import SweepError
+from sweep.errors import SweepError, warn
 from sweep.model import limits
 
 _MARKS = {
@@ -39,8 +40,22 @@ def decode(data: bytes) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            if encoding == "cp1252":
+                _check_unmixed(data)
             return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise SweepError("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def _check_unmixed(data: bytes) -> None:
+    """One stray byte in UTF-8 would garble every accent of the file."""
+    text = data.decode("utf-8", "surrogateescape")
+    sound, stray = re.search("[^\0-\x7f\udc80-\udcff]", text), re.search("[\udc80-\udcff]", text)
+    if sound and stray:
+        line, garbled = text.count("\n", 0, stray.start()) + 1, sound[0].encode().decode("cp1252")
+        warn(
+            f"line {line} has a byte that is not UTF-8, so the file is read as Windows-1252, and "
+            f"{sound[0]!r} as {garbled!r}. Retype that line, and save the file as UTF-8"
+        )
 
 
 def _encodings(data: bytes) -> list[str]:

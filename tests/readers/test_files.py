@@ -370,3 +370,9 @@ def test_pandas_objects_without_labels_go_by_their_numbers():
     profit = pd.Series([3, 2]).sort_values()
     problem = sweep.Problem.from_arrays(profit, None, pd.DataFrame([[1, 5]]), pd.Series([4]))
     assert problem == sweep.Problem.parse("3 x1 + 2 x2", None, ["x1 + 5 x2 <= 4"])
+
+
+def test_a_slack_column_beyond_the_right_side_is_no_variable():
+    Path("a.csv").write_text(",x,y,sign,available,Slack\nnumerator,4,5\nwood,5,20,<=,400,30\n")
+    problem = sweep.read_study("[problem]\nfile = 'a.csv'").problem
+    assert problem == sweep.Problem.parse("4 x + 5 y", None, ["wood: 5 x + 20 y <= 400"])

@@ -201,3 +201,32 @@ def test_mangled_text_gives_a_problem_or_our_own_error():
         read += 1
         assert parse(str(problem)) == problem, text
     assert read > 50
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("max x1 - 4 + x2\n-x2 + 3\ns.t. x1 + x2 <= 2", "line 2: .* If it is a denominator"),
+        ("max x + y s.t. x + 5 y <= 15 -x + y <= 2", "if it is two rows"),
+        ("max 2e + 3f s.t. e + f <= 4; 3e-2f<=1", "3e-2 is read as one number"),
+    ],
+)
+def test_what_copying_may_have_spoilt_is_warned_of(text, reason):
+    with pytest.warns(sweep.SweepWarning, match=reason):
+        parse(text)
+
+
+@pytest.mark.parametrize(
+    ("signs", "plain"),
+    [
+        (r"x \in \mathbb{R}^2_+", "x1, x2 >= 0"),
+        (r"x_1 \in \mathbb{R}_{+}, x_2 \in \mathbb{R}", "x1 >= 0; x2 free"),
+    ],
+)
+def test_signs_may_be_stated_as_sets(signs, plain):
+    text = rf"\max x_1 - x_2 \\ \mathrm{{s.t.}}\ x_1 + x_2 \preceq 4 \\ {signs}"
+    assert parse(text) == parse(f"max x1 - x2 s.t. x1 + x2 <= 4; {plain}")
+
+
+def test_new_says_what_it_leaves_of_a_study(cli):
+    assert "Only the problem of example3 is taken" in cli("new", "mine", "--from", "example3")[2]

@@ -168,3 +168,17 @@ def test_a_correlated_sample_is_the_same_in_any_chunk():
 def test_an_impossible_correlation_is_refused(correlation, reason):
     with pytest.raises(sweep.SweepError, match=reason):
         correlated(correlation)
+
+
+@pytest.mark.parametrize("units", ["€,%,", "EUR/kg,m3,-", "[$],(hours),t"])
+def test_a_row_of_units_under_the_headings_is_no_scenario(units):
+    with pytest.warns(sweep.SweepWarning, match="row 2 is skipped as a row of units"):
+        study = read(PLAIN.replace("\n", f"\n{units}\n", 1))
+    assert study == read(PLAIN)
+
+
+def test_scenarios_that_hide_an_axis_are_warned_of():
+    Path("past.csv").write_text(PLAIN)
+    keys = "[parameters]\nstock = [4, 5]\n[perturb]\nfile = 'past.csv'"
+    with pytest.warns(sweep.SweepWarning, match="all of wood.rhs, so stock has no effect"):
+        sweep.read_study(PROBLEM.replace("(3, 4, 5)", "stock") + keys)

@@ -91,3 +91,9 @@ def test_a_tilde_is_the_home_folder(cli, tmp_path, monkeypatch):
     (home / "a.csv").write_text(",x\nnumerator,2")
     Path("a.toml").write_text("[problem]\nfile = '~/a.csv'")
     assert sweep.read_study("a.toml").problem == sweep.Problem.parse("2 x")
+
+
+def test_a_stray_byte_that_garbles_the_accents_is_warned_of():
+    Path("a.toml").write_bytes(PROBLEM.replace("·x –", " x -").encode() + b"# 20 \xb0C\n")
+    with pytest.warns(sweep.SweepWarning, match="a.toml: line 4 has a byte .* 'é' as 'Ã©'"):
+        sweep.read_study("a.toml")
