@@ -103,7 +103,8 @@ def _problem(
     for index, objective in enumerate(objectives, 1):
         place = f"objective {index}: " if len(objectives) > 1 else ""
         place = places[index - 1] if places else f"{place}numerator"
-        ratios.append(_read_ratio(reader, objective, f"Z{index}", keys.get("sense"), place))
+        sense = keys.get("sense")
+        ratios.append(_read_ratio(reader, objective, f"Z{index}", sense, place, constraints))
     in_objectives, reader.among_variables = set(reader.lone_symbols), set()
     written = []
     for place, text in zip(row_places, constraints, strict=True):
@@ -191,7 +192,12 @@ def _level_is_a_term(objective: Any, numbers: Mapping[str, FuzzyNumber]) -> bool
 
 
 def _read_ratio(
-    reader: Reader, given: Mapping[str, str], name: str, sense: str | None, place: str
+    reader: Reader,
+    given: Mapping[str, str],
+    name: str,
+    sense: str | None,
+    place: str,
+    rows: Sequence[str],
 ) -> Ratio:
     if not isinstance(given, Mapping):
         raise SweepError("objectives must be tables, each with a numerator")
@@ -200,7 +206,7 @@ def _read_ratio(
     with at(place):
         if "numerator" not in given:
             raise SweepError("it is missing")
-        written = reader.objective(_text(given["numerator"]))
+        written = reader.objective(_text(given["numerator"]), [*rows, given.get("denominator")])
         senses = {
             read_sense(s) for s in (given.get("sense", sense), written.sense) if s is not None
         }
@@ -232,7 +238,7 @@ def _restates_levels(row: Comparison) -> bool:
             f"{names[0]} is a variable, take it out of [parameters]"
         )
     room = gap.value({LEVEL: np.linspace(0, 1, 11)}) * (-1 if row.relation == ">=" else 1)
-    if row.relation == "=" or room.min() < 0:
+    if row.relation == "=" or room.min() != 0:
         raise SweepError(
             "alpha is the level of the cut, and this row has no variable. Choose the levels under "
             "[sweep]; or, if alpha is a variable, list it in `variables`"

@@ -10,8 +10,8 @@ _SIGNS = {
     ",": "a decimal comma is read only within (1,5; 2; 3), and thousands are not separated",
     "<": "strict inequalities are not linear programming; write <=",
     ">": "strict inequalities are not linear programming; write >=",
-    "^": "a power of a variable is a product of variables, which is not linear",
-    "number": "an operator is missing before it",
+    "^": "a power of a variable is a product of variables, which is not linear; for x^L, write x_L",
+    "number": "an operator is missing before it; write x1, 10000 and 2.5, not x 1, 10 000 and 2 1/2",
     "%": "write a per cent as a share, such as 0.05",
     "|": "an absolute value is not linear; write it as two rows",
     "∈": "write a range as 0 <= x <= 1; integer variables are not solved",
@@ -23,14 +23,16 @@ _SIGNS = {
     **dict.fromkeys("∑∀.", _WRITE_OUT),
     **dict.fromkeys("≲≳⪅⪆~", _SOFT),
     **dict.fromkeys("$€£¥₹", "leave out the currency sign"),
-    **dict.fromkeys("{⟨〈", "write round brackets"),
+    **dict.fromkeys("⟨〈", "write round brackets"),
+    **dict.fromkeys(["\\bar", "\\hat", "\\overline", "\\underline"], "write a name such as x_bar"),
+    "\\over": "write \\frac{numerator}{denominator}",
 }
 _INDEXED = ("for", "forall", "all", "sum", "i", "j")
 
 
 def for_token(token: Token) -> str | None:
     if token.kind.startswith("\\"):
-        return "this LaTeX command is not read; write what it prints"
+        return _SIGNS.get(token.kind, "this LaTeX command is not read; write what it prints")
     return _SIGNS.get(token.kind)
 
 

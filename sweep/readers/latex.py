@@ -14,9 +14,12 @@ _SIGNS = {
     **dict.fromkeys(["cdot", "times", "otimes", "odot", "ast"], "*"),
     **dict.fromkeys(["dots", "ldots", "cdots"], "..."),
     **dict.fromkeys(["(", ")", ",", ";", ":", " ", ">", "\n", "quad", "qquad", "enspace"], " "),
-    **dict.fromkeys(["!", "{", "}", "nonumber", "notag", "displaystyle", "textstyle"], ""),
+    **dict.fromkeys(["!", "nonumber", "notag", "displaystyle", "textstyle"], ""),
     **dict.fromkeys(["limits", "rm", "bf", "it", "hfill"], ""),
     **dict.fromkeys(["[", "]", "\\", "cr", "newline"], "\n"),
+    **dict.fromkeys(["{", "lbrace"], "⦃"),
+    **dict.fromkeys(["}", "rbrace"], "⦄"),
+    **dict.fromkeys(["to", "rightarrow", "longrightarrow"], "→"),
     **{"oplus": "+", "ominus": "-", "oslash": "/", "div": "/", "infty": "inf"},
     **{"lt": "<", "gt": ">", "lesssim": "≲", "gtrsim": "≳", "approx": "≈", "in": "∈"},
     **{"max": " max ", "min": " min ", "sum": "∑", "forall": "∀", "_": "_", "%": "%"},
@@ -43,7 +46,22 @@ def is_latex(text: str) -> bool:
 
 def from_latex(text: str) -> str:
     """Rows end at line ends. Text with no sign of LaTeX, and unknown commands, stay as they are."""
-    return _Printer(text).until(None) if is_latex(text) else text
+    return _with_braces(_Printer(text).until(None)) if is_latex(text) else text
+
+
+def _with_braces(text: str) -> str:
+    """Printed braces group what stands in them, unless they only gather rows."""
+    parts, opened = re.split(f"({QUOTED}|[⦃⦄<>])", text), []
+    for index, part in enumerate(parts):
+        if part in ("⦃", "⦄"):
+            parts[index] = ""
+        if part == "⦃":
+            opened.append(index)
+        elif part == "⦄" and opened:
+            parts[opened.pop()], parts[index] = "{}"
+        elif part in ("<", ">"):
+            opened.clear()
+    return "".join(parts)
 
 
 class _Printer:

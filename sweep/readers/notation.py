@@ -5,7 +5,7 @@
     chain     = sum {"," sum} relation sum [relation sum]
     sum       = {sign} product {sign {sign} product}
     product   = factor {["*" | "/"] factor}
-    factor    = (number | symbol | "(" sum ")") ["^" number] | variable | shape
+    factor    = (number | symbol | "(" sum ")" | "{" sum "}") ["^" number] | variable | shape
     shape     = [name] "(" sum {"," sum} ")" | "[" sum "," sum "]"
 
 Whatever could be read in two ways is refused.
@@ -13,7 +13,7 @@ Whatever could be read in two ways is refused.
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -44,6 +44,7 @@ SENSE = r"(?i:m(?:ax|in)(?:imi[sz](?:e|ation|ing)|imum)?)"
 SUBJECT_TO = r"(?i:subject(?:ed)?\s+to|such\s+that|subj\.\s*to|s\.\s?t\b\.?|s\.\s?to\b|s/t\b)"
 
 _ONE = crisp(1.0)
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
 ROW_NAME = re.compile(rf"\s*+(?:({QUOTED})\s*|((?:(?!cuts\s*\()[^:`<>=≤≥]){{1,255}})):")
 _TILDED = re.compile(rf"{TILDE}\s*+(?:{NAME}|{QUOTED})")
 _NUMBERED = re.compile(r"\(\d+\)\s|\d+\.\s")
@@ -100,12 +101,12 @@ class Reader:
         self._exponents: dict[str, str] = {}
         self._glued: dict[str, str] = {}  # as the 3e-2 of `3e-2f`, by its letter
 
-    def objective(self, text: str) -> Objective:
-        """With all that a paper puts around it."""
+    def objective(self, text: str, rows: Iterable[object] = ()) -> Objective:
+        """With all that a paper puts around it. `rows` tell if a word like max is a variable."""
         self._start(text)
         sense = _SENSE.match(self._text)
         rest = self._text[sense.end() :] if sense else self._text
-        if sense and self._is_variable(sense[0].strip(), rest):
+        if sense and self._is_variable(sense[0].strip(), rest, rows):
             sense, rest = None, self._text
         if head := HEAD.match(rest):
             rest = rest[head.end() :]
@@ -120,10 +121,13 @@ class Reader:
             value, denominator = value
         return Objective(sense[1] if sense else None, value, denominator)
 
-    def _is_variable(self, word: str, rest: str) -> bool:
+    def _is_variable(self, word: str, rest: str, rows: Iterable[object]) -> bool:
         """Whether a first word such as max is a variable, as in `max - min`."""
         operators = r"-|\s*+(?:$|[+*/]|-\s)" if word.islower() else r"\s*+(?:$|[+*/])"
         is_known = word in self.variables or word in self.symbols
+        if rest.lstrip().startswith("-") and word.isalpha():
+            term = re.compile(rf"(?<![^\W\d]){word}\b")
+            is_known |= any(term.search(str(row).rpartition(":")[2]) for row in rows)
         return word[-1] != ":" and (is_known or bool(re.match(operators, rest)))
 
     def _check_slash(self, terms: list[Term]) -> None:
@@ -288,7 +292,7 @@ class Reader:
             limits.check_limit(count, limits.NESTING, "factors in a product")
             other = self._factor()
             lone += [last.text] * (last.text in self.symbols)
-            if token.kind in "([":
+            if token.kind in _CLOSING:
                 self._check_bracket(value, other, token)
             if token.kind == "/":
                 self._slash, divided = token, self._in_objective
@@ -314,7 +318,7 @@ class Reader:
             return last.kind == "(" and isinstance(as_crisp(factor), Formula)
         if self._token.text in ("free", "unrestricted") and has_variable(factor):
             raise self._fault("a free variable is written bounds = { x = [-inf, inf] }")
-        return self._token.kind in ("name", "quoted", "(", "[", TILDE)
+        return self._token.kind in ("name", "quoted", *_CLOSING, TILDE)
 
     def _check_bracket(self, value: Value, inside: Value, bracket: Token) -> None:
         if has_variable(value) and not isinstance(as_crisp(inside), Formula):  # x(1) is not x · 1
@@ -325,7 +329,7 @@ class Reader:
 
     def _factor(self) -> Value:
         token = self._token
-        if token.kind in ("(", "["):
+        if token.kind in _CLOSING:
             return self._raised(self._group(None))
         if token.kind == TILDE:
             self._take()
@@ -414,7 +418,7 @@ class Reader:
             spaced = separator.kind == "," and self._token.start > separator.start + 1
             separators.add(separator.kind + " " * spaced)
             items += self._item(shape)
-        self._expect(")" if opening.kind == "(" else "]")
+        self._expect(_CLOSING[opening.kind])
         self._depth -= 1
         if len(items) == 1 and not shape:
             return items[0]
@@ -449,7 +453,7 @@ def written_name(word: str) -> str:
 
 
 def _check_brackets(opening: str, count: int, separators: set[str]) -> None:
-    if count not in ((2,) if opening == "[" else (3, 4)):
+    if count not in {"[": (2,), "(": (3, 4), "{": ()}[opening]:
         raise SweepError(
             f"{count} values: write (a, b, c) for a triangle, (a, b, c, d) for a trapezoid, [a, b] "
             "for an interval, and (1,5; 2; 3) with decimal commas"

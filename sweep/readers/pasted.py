@@ -33,8 +33,13 @@ _SIGNED = re.compile(rf"{_NAMES} (?:is |are )?(?i:(?P<free>{_FREE})|non-?negativ
 _SAYS_SIGN = re.compile(rf"\b(?:{_FREE}|non-?negative)$", re.IGNORECASE)
 _ALL_SIGNED = re.compile(r"all (?:\w+ ){0,3}(?:non-?negative|>= ?0)", re.IGNORECASE)
 _FOR_ALL = r"\(?(?:for\b|∀|[ijk](?:, ?[ijk])* ?[=∈] ?[\d{A-Z])[^<>]*+$"
-_WITHIN = re.compile(rf"(?<![^ ,])({NAME}) ?∈ ?\[ ?({_NUMBER}) ?, ?({_NUMBER}) ?\]")
-_REAL = re.compile(r" ?∈ ?[Rℝ](?:\^?\{?[\dn]+\}?|_?\{?\+\}?){0,2}(?=,|$)")
+_WITHIN = re.compile(rf"{_NAMES} ?∈ ?(?P<open>[(\[]) ?({_NUMBER}) ?, ?({_NUMBER}) ?(?P<shut>[)\]])")
+_REAL = re.compile(r" ?∈ ?[Rℝ](?:\^?\{?[\dn]+\}?|_?\{?(?:\+|>= ?0)\}?){0,2}(?=,|$)")
+_OF_A_KIND = re.compile(r"(?<=negative)(?: [a-z]++){0,3} (?:number|variable)s?$", re.IGNORECASE)
+_INDEXED = re.compile(  # x_j <= 4, j = 1, …, 3
+    rf"((?:{_NUMBER} ?<= ?)?{TILDE}?)([^\W\d]+?_?)\{{?(?P<index>[ijk])\}}?( ?[<>]= ?{_NUMBER})"
+    r"[, ]*+\(?(?:for(?: all)?|∀)? ?(?P=index) ?[=∈] ?\{?(\d++(?:, ?(?:\d++|\.\.\.))*+)\}?\)?"
+)
 _PARAMETERS = re.compile(r"parameters ?: ?(.+)", re.IGNORECASE)
 _NAMED_RANGE = re.compile(rf"({_NUMBER}|{NAME})\s?<=\s?({_ONE})\s?<=\s?({_NUMBER}|{NAME})")
 _SETTING = re.compile(
@@ -129,12 +134,11 @@ def _rows(statement: str) -> Iterator[str]:
     label = ROW_NAME.match(statement)
     text = statement[label.end() if label else 0 :].strip()
     text = re.sub(r"^(?i:where|with)\b:?", "", text).rstrip(",. ")
-    if re.search(r"\b(?:integers?|binary)$", text, re.IGNORECASE):
+    if re.search(r"\b(?:integers?|binary)\)?$", text, re.IGNORECASE):
         raise SweepError("integer variables are not solved; to relax the problem, leave that out")
     if re.match(_FOR_ALL, text) and re.search(r"^for|∀|\d, ?\d|\.\.\.|∈", text):
         return  # the indices of the line before, whose own check is the one that counts
-    text = _REAL.sub(lambda real: " >= 0" if "+" in real[0] else " free", text)
-    text = _WITHIN.sub(r"\2 <= \1 <= \3", text)
+    text = _with_plain_signs(text)
     if signs := list(re.finditer(r">= ?0(?![\d.])[, ]*+", text))[-1:]:
         tail = text[signs[0].end() :]
         text = text[: signs[0].end()].rstrip(", ") if re.match(_FOR_ALL, tail) else text
@@ -142,13 +146,38 @@ def _rows(statement: str) -> Iterator[str]:
     for part in at_commas(text) if text.casefold() != "end" else ():
         pending.append(part)
         related |= has_relation(part)
-        if _SAYS_SIGN.search(part) or (
-            related and not re.search(rf"[<=>][ {TILDE}]*+{_ONE}$", part[-300:])
-        ):
+        if within := "∈" in part and _WITHIN.fullmatch(", ".join(pending)):
+            pending = [_as_range(within)]
+        in_a_list = re.search(rf"(?:^|[<=>])[ {TILDE}]*+{_ONE}$", part[-300:])
+        if within or _SAYS_SIGN.search(part) or (related and not in_a_list):
             yield prefix + ", ".join(pending)
             prefix, pending, related = "", [], False
     if pending:
         yield prefix + ", ".join(pending)
+
+
+def _with_plain_signs(text: str) -> str:
+    """With a paper's other ways to state signs and ranges put in the usual way."""
+    if kind := _OF_A_KIND.search(text):
+        if "fuzzy" in kind[0].casefold() and TILDE not in text:
+            raise SweepError("for fuzzy variables, write x >= 0 and a line `fuzzy_variables: true`")
+        text = text[: kind.start()]
+    if found := _INDEXED.fullmatch(text):
+        indices = re.findall(r"\d+|\.+", found[5])
+        if indices == [str(index + 1) for index in range(len(indices))]:
+            indices = ["1", "...", indices[-1]]
+        names = (index if index == "..." else found[2] + index for index in indices)
+        return found[1] + ", ".join(names) + found[4]
+    return _REAL.sub(lambda real: " >= 0" if re.search("[+>]", real[0]) else " free", text)
+
+
+def _as_range(within: re.Match[str]) -> str:
+    """Only the level may have an open end, since its range says nothing."""
+    lower, upper = within.group(3, 4)
+    ends = (within["open"] == "(" and lower, within["shut"] == ")" and upper)
+    if within["names"] not in LEVEL_SPELLINGS and any(e and math.isfinite(_float(e)) for e in ends):
+        raise SweepError("an open end is not linear programming; write a range as 0 <= x <= 1")
+    return f"{lower} <= {within['names']}" + f" <= {upper}" * (_float(upper) < math.inf)
 
 
 _Range = tuple[
@@ -228,6 +257,10 @@ class _Signs:
                     continue
                 if (lower, upper) == (0, None) and not set(names) & set(LEVEL_SPELLINGS):
                     text = ", ".join(map(backticked, self._expanded(names))) + " >= 0"
+                elif "..." in names:
+                    text = ", ".join(map(backticked, self._expanded(names)))
+                    text = f"{lower} <= " * (lower is not None) + text
+                    text += f" <= {upper}" * (upper is not None)
             model.constraints.append(text)
             model.places.append(place or f"constraint {len(model.constraints)}")
         skipped = {*self._stated, *LEVEL_SPELLINGS}
@@ -245,14 +278,27 @@ class _Signs:
             self._stated.add(key(name))
 
     def _expanded(self, written: list[str]) -> list[str]:
-        """With `x_j`, a bare `x`, and `x1, ..., x9` for all the variables x1, x2, …."""
+        """With `x_j` and a bare `x` for all of x1, x2, …, and `x1, ..., x9` for those up to x9."""
         names: list[str] = []
-        for name in dict.fromkeys(written_name(name) for name in written if name != "..."):
+        given = ["", *(name if name == "..." else written_name(name) for name in written), "", ""]
+        for before, name, after, last in dict.fromkeys(
+            zip(*(given[i:] for i in range(4)), strict=False)
+        ):
+            if name == "...":
+                continue
             stem = re.sub(r"_?(?:[\d_]+|[ijkmn](?:_?[jkn])?)$", "", name) or name
-            is_one = key(name) in self._used or name[-1].isdigit()
-            stands_for_all = stem.casefold() in self._stems and ("..." in written or not is_one)
-            names += self._stems[stem.casefold()] if stands_for_all else [name]
-        return list(dict.fromkeys(names))
+            family = self._stems.get(stem.casefold(), [])
+            if "..." in (before, after):
+                first, end = _indices(name), _indices(last if after == "..." else name)
+                names += [n for n in family if first <= _indices(n) <= (end or _indices(n))]
+            else:
+                is_one = key(name) in self._used or name[-1].isdigit()
+                names += family if family and not is_one else [name]
+        return list(dict.fromkeys(names)) or [name for name in given if name.strip(".")]
+
+
+def _indices(name: str) -> list[int]:
+    return [int(digits) for digits in re.findall(r"\d{1,9}", name)]
 
 
 def warn_of_unstated(model: Pasted, variables: list[str]) -> None:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import accumulate
+from string import ascii_lowercase
 from typing import NamedTuple
 
 from sweep.errors import SweepError, shorten, warn
 from sweep.model.formulas import LEVEL_SPELLINGS
 from sweep.model.shapes import SHAPES
-from sweep.model.spelling import NAME, QUOTED
+from sweep.model.spelling import NAME, QUOTED, key
 from sweep.readers.latex import is_latex
 from sweep.readers.notation import HEAD, SENSE, SUBJECT_TO
 from sweep.readers.scope import parameters_in_scope
@@ -23,7 +25,17 @@ _PIECE = re.compile(
     re.VERBOSE,
 )
 _QUOTED = re.compile(QUOTED)
-_REMARK = re.compile(r"(?<=[\d)\]]) \([^\W\d_]{3,}+(?: [^\W\d_]++)*+\)[,.]?$")
+_REMARK = re.compile(
+    r"(?<=[\w)\],.]) (?:\.{2,}+ ?)?[(\[](?![α-ω]\W)([^\W\d_]\w*+(?:[ -]\w++)*+)[)\]][,.]?$"
+)
+_TOWARDS = re.compile(rf"(?:→|⟶|->) ?({SENSE}) ?[,.]?$")
+_ITEM = re.compile(r"(?:\(?(\w{1,4})\)|(\d{1,3})\.|\*) (?=.)")
+_ROMAN = [
+    tens + ones
+    for tens in ("", "x")
+    for ones in ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
+]
+_SEPARATORS = (",", "and", "with", "where")
 _EQUATION_NUMBER = re.compile(r"(?<=[\w)\]`,.])\s++(?:\.{2,}+\s*+)?\(\d+(?:\.\d+)*[a-z]?\)$")
 
 
@@ -66,10 +78,28 @@ def split(text: str) -> tuple[list[Statement], list[Statement]]:
         above, rest = above[:count], above[count:]
     else:
         rest = []
-    below = _joined(rest + [line for line in lines[end:] if line], in_rows=True)
-    if not (objectives := _objectives(above)):
+    below = _joined(_unlisted(rest + [line for line in lines[end:] if line]), in_rows=True)
+    bare = _without_remarks(above + below)
+    if not (objectives := _objectives(bare[: len(above)])):
         raise SweepError("there is no objective; write one after Maximize, and then `subject to`")
-    return objectives, _without_remarks(below, objectives)
+    return objectives, bare[len(above) :]
+
+
+def _unlisted(lines: list[Statement]) -> list[Statement]:
+    """Without the marks of a list: bullets, or labels that count 1, 2, … or a, b, … or i, ii, …."""
+    items = [_ITEM.match(line.text) for line in lines]
+    if len(lines) > 1 and all(line.place and line.text.startswith("- ") for line in lines):
+        warn("the dash before every row is read as a minus. Take it out, or the space after it")
+    if not (items and items[0]):
+        return lines
+    marks = [(item[1] or item[2] or "*").lower() for item in items if item]
+    counts = (ascii_lowercase, _ROMAN, [str(count + 1) for count in range(len(marks))])
+    if {*marks} != {"*"} and all(marks != list(count[: max(len(marks), 2)]) for count in counts):
+        return lines
+    return [
+        Statement(text[item.end() if item else 0 :], place)
+        for (text, place), item in zip(lines, items, strict=True)
+    ]
 
 
 def _bare(statement: Statement) -> str:
@@ -86,6 +116,8 @@ def _lines(text: str) -> Iterator[Statement | None]:
         line += piece[0].count("\n")
         if kind in ("stop", "rows") and not depth:
             words = _EQUATION_NUMBER.sub("", "".join(parts).strip())
+            if towards := _TOWARDS.search(words):
+                words = f"{towards[1]} {words[: towards.start()].rstrip(' -')}"
             if words:
                 yield Statement(words, f"line {first}" if numbered else "")
             if kind == "rows":
@@ -102,6 +134,11 @@ def _joined(lines: list[Statement], in_rows: bool) -> list[Statement]:
     groups: list[list[Statement]] = []
     whole = False
     for line, ahead in zip(lines, _next_relations(lines), strict=True):
+        if not in_rows and re.fullmatch("[-_─━]{3,}", line.text):
+            raise SweepError(
+                f"{line.place}{': ' * bool(line.place)}if this is a fraction's bar, write "
+                "(numerator) / (denominator) on one line"
+            )
         related = has_relation(line.text)
         goes_on = line.text[0] in "*/<=>" or (line.text[0] in "+-" and not (whole and related))
         if in_rows and whole and goes_on and not related and ahead[:1] in ("+", "-", "<", "=", ">"):
@@ -143,24 +180,29 @@ def _next_relations(lines: list[Statement]) -> list[str]:
     return found[::-1][: len(lines)]
 
 
-def _without_remarks(rows: list[Statement], objectives: list[Statement]) -> list[Statement]:
-    """In `x + y <= 18 (labour)`, a word that stands nowhere else is no variable."""
-    bare = [Statement(_REMARK.sub("", text), place) for text, place in rows]
-    words = {word for s in objectives + bare for word in re.findall(r"[^\W\d]\w*+", s.text)}
-    words.update(LEVEL_SPELLINGS, parameters_in_scope())
+def _without_remarks(lines: list[Statement]) -> list[Statement]:
+    """In `x + y <= 18 (labour)` or `… (ii)`, a word that stands nowhere else is no variable."""
+    remarks = [_REMARK.search(line.text) for line in lines]
+    bare = [
+        Statement(text[: remark.start()] if remark else text, place)
+        for (text, place), remark in zip(lines, remarks, strict=True)
+    ]
+    texts = (text.rpartition(":")[2] for text, _ in bare)  # a row's name is no variable
+    words = {key(word) for text in texts for word in re.findall(r"[^\W\d]\w*+", text)}
+    words.update(LEVEL_SPELLINGS, parameters_in_scope(), ["integer", "integers", "binary"])
     return [
-        row if row.text[len(cut.text) :].strip(" (),.") in words else cut
-        for row, cut in zip(rows, bare, strict=True)
+        line if remark and not words.isdisjoint(map(key, remark[1].split("-"))) else cut
+        for line, cut, remark in zip(lines, bare, remarks, strict=True)
     ]
 
 
 def at_commas(text: str) -> list[str]:
-    """Cut at each comma and `and` outside brackets. A comma between digits is part of a number."""
+    """Cut at commas and joining words outside brackets. A comma between digits is a number's."""
     parts, depth, start = [], 0, 0
     for piece in _PIECE.finditer(text):
         depth += (piece.lastgroup == "open") - (piece.lastgroup == "close")
         in_number = re.fullmatch(r"\d,\d", text[piece.start() - 1 : piece.end() + 1])
-        if not depth and piece[0].casefold() in (",", "and") and not in_number:
+        if not depth and piece[0].casefold() in _SEPARATORS and not in_number:
             parts.append(text[start : piece.start()])
             start = piece.end()
     return [part.strip() for part in [*parts, text[start:]] if part.strip()]
@@ -177,8 +219,9 @@ def _objectives(statements: list[Statement]) -> list[Statement]:
                     lead[1].casefold(),
                     re.sub(r"^\s*_(\{[^{}]*\}|\w)", "", part[lead.end() :]),
                 )
-            part = re.sub(r"^\s*where\b:?", "", part).strip()
-            if opening := re.match(r"(?:[^={}]{1,40}=\s*)?\{", part):
+            part = _last_head(part.strip(": "))
+            opening = re.match(r"(?:[^={}]{1,40}=\s*)?\{", part)
+            if opening and _encloses(part[opening.end() - 1 :]):
                 part, listed = part[opening.end() :], True
             part = part.removesuffix("}") if part.count("}") > part.count("{") else part
             if part and not (lead or listed or HEAD.match(part)):
@@ -189,10 +232,38 @@ def _objectives(statements: list[Statement]) -> list[Statement]:
             found += [Statement(f"{sense}: {part}", place)] * bool(part or not lead)
     # In "Max (Z1, Z2) where Z1 = …", the first statement only announces the others.
     defined = {head[1] for s in found if (head := HEAD.match(s.text.partition(":")[2]))}
-    return [s for s in found if not _announces(s.text.partition(":")[2], defined)]
+    kept = [s for s in found if not _announces(s.text.partition(":")[2], defined)]
+    return [each for statement in kept for each in _components(statement)]
+
+
+def _last_head(text: str) -> str:
+    """Of `total profit Z = f(x) = …`, all from the f."""
+    words = re.match(r"(?:[^\W\d_]++ (?=[^\W\d]))++", text)
+    text = text[words.end() :] if words and HEAD.match(text, words.end()) else text
+    head = HEAD.match(text)
+    return text[head.end() :].lstrip() if head and HEAD.match(text, head.end()) else text
+
+
+def _encloses(text: str) -> bool:
+    """Whether the bracket that opens a text is still open before its last sign."""
+    steps = ((sign in "([{") - (sign in ")]}") for sign in _QUOTED.sub("x", text)[:-1])
+    return text.startswith(tuple("([{")) and all(accumulate(steps))
+
+
+def _components(objective: Statement) -> list[Statement]:
+    """`Max (x / (y + 1), y)` has two objectives."""
+    sense, _, body = objective.text.partition(":")
+    body = body[head.end() if (head := HEAD.match(body)) else 0 :].strip()
+    parts = at_commas(body[1:-1]) if _encloses(body) else []
+    known = {*LEVEL_SPELLINGS, *parameters_in_scope()}
+    if len(parts) < 2 or not all({*re.findall(rf"\b{NAME}|\d[a-df-z]", p)} - known for p in parts):
+        return [objective]
+    return [Statement(f"{sense}: {part}", objective.place) for part in parts]
 
 
 def _announces(text: str, defined: set[str]) -> bool:
+    if defined and re.fullmatch(r"(?: [^\W\d_]{2,}+){2,}:?", text):  # as "the total cost" does
+        return True
     head = HEAD.match(text)
     body = re.sub(r"(?<=[\w}])\([\w, ]*+\)", "", text[head.end() if head else 0 :])
     names = body.strip(" ()[]").split(",")

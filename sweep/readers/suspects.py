@@ -10,6 +10,7 @@ from sweep.errors import SweepError, at, warn
 from sweep.model.algebra import CONSTANT, Ratio, Term, collect
 from sweep.model.formulas import LEVEL_SPELLINGS
 from sweep.model.shapes import Trapezoid
+from sweep.model.spelling import key
 from sweep.readers.notation import Comparison
 from sweep.readers.values import has_variable
 
@@ -44,7 +45,12 @@ def check_names(
         for comparison in comparisons:
             for column, use in _uses(index, comparison):
                 uses[column].append(use)
-    doubts = dict(_slips(names, in_objective, uses))
+    doubts = dict(_strays(names, in_objective, uses)) | dict(_slips(names, in_objective, uses))
+    levels = {
+        j for j, found in uses.items() if j not in in_objective and _is_level(names[j], found)
+    }
+    # A range such as 0 <= θ <= 1 is how a paper introduces its level, so it vouches for nothing.
+    meant = {*meant} - {j for j in levels if any(use.alone for use in uses[j])}
     stems = {re.sub(r"_?\d[\d_]*$", "", name) for name in names if name[-1].isdigit()}
     for column, found in uses.items():
         if column not in in_objective and column not in meant and column not in doubts:
@@ -90,7 +96,7 @@ def _doubt(name: str, uses: list[_Use], stems: set[str]) -> str | None:
         return f"{said} of its own, not as all of the {indexed[1]}; {advice}"
     if all(use.alone for use in uses):
         return f"{said}, but it has no bearing on the objective or on any other variable"
-    if all(use.as_limit for use in uses) and _is_greek(name) and name not in LEVEL_SPELLINGS:
+    if _is_level(name, uses):
         return f"{said}; for the level of the cut, write alpha"
     if all(use.effect > 0 for use in uses):
         return f"{said} that costs nothing, so this row limits nothing; leave out units and labels"
@@ -103,6 +109,11 @@ def _doubt(name: str, uses: list[_Use], stems: set[str]) -> str | None:
     return None
 
 
+def _is_level(name: str, uses: list[_Use]) -> bool:
+    in_limits = {use.as_limit for use in uses if not use.alone} == {True}
+    return in_limits and name not in LEVEL_SPELLINGS and _is_greek(name)
+
+
 def _is_greek(name: str) -> bool:
     if len(name) == 1:
         return "GREEK" in unicodedata.name(name, "")
@@ -111,6 +122,25 @@ def _is_greek(name: str) -> bool:
     except KeyError:
         return False
     return True
+
+
+def _strays(
+    names: Sequence[str], in_objective: set[int], uses: dict[int, list[_Use]]
+) -> Iterator[tuple[int, str]]:
+    """A name that stands in one place, and is two names run together, or a word among symbols."""
+    known = {key(name) for name in names}
+    words = [name for name in names if name.isalpha() and len(name) > 2]
+    for column, name in enumerate(names):
+        if len(uses.get(column, ())) + (column in in_objective) != 1:
+            continue
+        parts = re.fullmatch(r"([^\W\d_](?:_?\d+)?)([^\W\d_](?:_?\d+)?)", name)
+        if parts and key(parts[2]) in known:
+            if key(parts[1]) in known:
+                yield column, f"{name!r} was read as one variable; a product is not linear"
+            elif parts[1][-1].isdigit():
+                yield column, f"{name!r} was read as one variable; write a number for {parts[1]}"
+        elif words == [name] and uses and column not in uses:
+            yield column, f"{name!r} was read as a variable, and is in no row; leave out units"
 
 
 def _slips(

@@ -243,3 +243,15 @@ def test_mangled_text_gives_a_study_or_our_own_error(source, edits):
         text = text[:place] + insert + text[place + length :]
     with contextlib.suppress(sweep.SweepError):
         assert isinstance(parse_study(text), sweep.Study)
+
+
+@pytest.mark.parametrize("word", ["max", "Max", "minimum"])
+def test_a_word_for_the_sense_is_a_variable_if_a_row_has_it(word):
+    rows = [f"2{word} + x <= 4"]
+    assert sweep.solve(sweep.Problem.parse(f"{word} -3 x", None, rows), 0).x == {word: 2, "x": 0}
+    assert sweep.Problem.parse(f"{word} -3 x", None, [f"{word}: x <= 4"]).variables == ("x",)
+
+
+def test_a_limit_on_alpha_that_is_not_the_levels_own_is_not_dropped():
+    with pytest.raises(sweep.SweepError, match=r"constraint 2: .*list it in `variables`"):
+        sweep.Problem.parse("x", None, ["x <= 2 alpha", "alpha <= 3"])

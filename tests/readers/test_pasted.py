@@ -50,6 +50,8 @@ PRINTED = {
 }
 SEVERAL = [
     "Max Z1 = x / (y + 1)\nMax Z2 = y\ns.t. x + y <= 4",
+    r"\max Z(x) = \left( \frac{x}{y + 1}, y \right) \\ \text{s.t. } x + y \le 4",
+    r"\max Z = \{ Z_1(x) = \frac{x}{y + 1}, Z_2(x) = y \} \\ \text{s.t. } x + y \le 4",
     "Maximize { Z1 = x / (y + 1), Z2 = y } subject to x + y <= 4",
     "Maximize\n Z_1(x) = x / (y + 1),\n Z_2(x) = y\nsubject to x + y <= 4",
     "Max Z(x) = (Z1(x), Z2(x))\nwhere Z1(x) = x / (y + 1) and Z2(x) = y\ns.t. x + y <= 4",
@@ -120,9 +122,12 @@ def test_a_variable_without_a_sign_among_signed_ones_is_warned_of():
         ("max x s.t. x <= 1,500", "thousands"),
         ("max x s.t. x <= y, z <= 4", "more than one way"),
         ("max x s.t. x <= 4; x >= 0 and integer", "integer variables"),
-        ("max x1 s.t. x_i <= 4, i = 1, 2", "line 1"),
+        ("max x1 s.t. x_i <= 4, i = 1, ..., n", "line 1"),
         ("max x s.t. x <= 4; z >= 0", "unknown variable 'z'"),
         ("max x s.t.\nx <= 4\n- x\n+ y <= 2", "line 3: does '- x' end the row above"),
+        ("max x s.t. x <= 4; x >= 0 (integer)", "integer variables"),
+        ("max x s.t. x ∈ (0, 1)", "open end"),
+        ("max x + 1\n-----\nx + 2\ns.t. x <= 4", "line 2: if this is a fraction's bar"),
         ("max x, x <= 4", "no objective"),
         ("x <= 4\nmax x", "before the objective"),
         ("max (x s.t. x <= 4", "never closed"),
@@ -230,3 +235,60 @@ def test_signs_may_be_stated_as_sets(signs, plain):
 
 def test_new_says_what_it_leaves_of_a_study(cli):
     assert "Only the problem of example3 is taken" in cli("new", "mine", "--from", "example3")[2]
+
+
+ROWS = ["2 x1 + x2 <= 8", "x1 + x3 = 5"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\max 2\left\{x_1 + x_2\right\} + x_3 \\ s.t. 8 - \{x_2 + x_1\} \ge x_1 \\ x_1+x_3=5",
+        "max {2 x1 + 2 x2} + x3 s.t. 2 {x1 + x2 / 2} <= 8; x1 + x3 = 5",
+        "max 2x1+2x2+x3 (profit)\ns.t. 2x1+x2 <= 8 (i)\nx1+x3=5 ... (ii)\nx >= 0 (non-negativity)",
+        "max 2x1+2x2+x3\ns.t. 2x1+x2 <= 8 [Machine 2]\nx1+x3 = 5, (C2)",
+        "max 2x1+2x2+x3\ns.t.\n(1) 2x1+x2 <= 8\n(2) x1+x3 = 5\nx >= 0",
+        "Maximise the profit\nZ = 2x1+2x2+x3\ns.t. a) 2x1+x2 <= 8\nb) x1+x3 = 5",
+        "max 2x1+2x2+x3\ns.t.\n• 2x1+x2 <= 8\n• x1+x3 = 5",
+        "Maximize the total profit Z = f(x) = 2x1+2x2+x3 s.t. 2x1+x2 <= 8, x1+x3 = 5 with x >= 0",
+        r"Q(x) = 2x_1+2x_2+x_3 \to \max, \\ 2x_1+x_2 \le 8 \\ x_1+x_3=5 \\ x \in R^3_{\ge 0}",
+        "max 2x1+2x2+x3 s.t. 2x1+x2 <= 8; x1+x3 = 5; x1, x2, x3 are non-negative real numbers",
+        "max 2x1+2x2+x3 s.t. 2x1+x2 <= 8; x1+x3 = 5; x1, x2, x3 ∈ [0, ∞); α ∈ (0, 1]",
+    ],
+)
+def test_braces_labels_and_phrases_do_not_change_the_problem(text):
+    found, expected = parse(text), parse("2 x1 + 2 x2 + x3", None, ROWS)
+    assert found.ratios == expected.ratios
+    assert sweep.solve(found, 0).x == pytest.approx({"x1": 0, "x2": 8, "x3": 5})
+
+
+@pytest.mark.parametrize(
+    ("signs", "rows", "third"),
+    [
+        ("x_j >= 0, j = 1, 2; x3 <= 0", [], [-math.inf, 0]),
+        ("x1, ..., x2 >= 0; x3 free", [], [-math.inf, math.inf]),
+        ("0 <= x_j <= 4 for j = 2, ..., 3; x1 >= 0", ["0 <= x2, x3 <= 4"], [0, math.inf]),
+        ("0 <= x1, x2, x3 <= 4", ["x1, x2, x3 <= 4"], [0, math.inf]),
+        ("x_{i} <= 4 (i = 1, 3)", ["x1, x3 <= 4"], [0, math.inf]),
+        ("x1, x2 ∈ [0, 4], x3 ∈ [-1, 1]", ["x1, x2 <= 4"], [-1, 1]),
+    ],
+)
+def test_a_range_holds_for_the_indices_that_are_listed(signs, rows, third):
+    expected = parse("x1 + x2 + x3", None, ROWS + rows, bounds={"x3": third})
+    assert parse(f"max x1 + x2 + x3 s.t. {'; '.join(ROWS)}; {signs}") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("max x + y s.t.\n- x + y <= 4\n- x <= 3", "dash before every row"),
+        ("max x̃ s.t. x̃ <= 4\nx̃ is non-negative triangular fuzzy number", "fuzzy_variables"),
+        ("max x s.t. x <= 8 + 2 θ; θ ∈ [0, 1]", "'θ'.*write alpha"),
+        ("max 3 x + 2 xy s.t. x + y <= 4", "'xy'.*product"),
+        (r"\max c_1x_1 + x_2 \\ s.t. x_1 + x_2 \le 4", "write a number for c1"),
+        ("min 3 x + 100 dollars s.t. x >= 4", "'dollars'.*no row"),
+    ],
+)
+def test_what_may_be_misread_is_warned_of(text, said):
+    with pytest.warns(sweep.SweepWarning, match=said):
+        parse(text)
