@@ -121,11 +121,14 @@ class Cells:
         return digits.replace(",", ".") if _DECIMAL.fullmatch(digits) else digits
 
 
+def is_split(first: str, second: str) -> bool:
+    """Whether two cells between commas could be one number."""
+    return bool(re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d*)?", f"{_bare(first)},{_bare(second)}"))
+
+
 def check_unsplit(first: str, second: str) -> None:
     """Of two cells between commas, where the second one has no place."""
-    if re.fullmatch(r"[1-9]\d{0,2}", _bare(first)) and re.fullmatch(
-        r"\d{3}(\.\d*)?", _bare(second)
-    ):
+    if is_split(first, second):
         raise SweepError(
             f"is {first},{second} one number, split at its comma? Write thousands without a "
             "separator, or put the number in quotes"

@@ -20,11 +20,11 @@ from sweep.readers.sheets import Sheet
 
 KEYS = ["numerator", "denominator", "supply", "demand", "sources", "destinations", "constants"]
 
-_SUPPLY = re.compile(r"(?:suppl(?:y|ies)|capacit(?:y|ies)|availab(?:le|ility))\b", re.IGNORECASE)
-_DEMAND = re.compile(r"(?:demands?|require(?:d|ments?))\b", re.IGNORECASE)
-_ROLE = re.compile(r"\b(numerator|denominator|profit|cost)s?\b", re.IGNORECASE)
+_SUPPLY = re.compile(r"(?i)(?:total )?(?:suppl(?:y|ies)|capacit(?:y|ies)|availab(?:le|ility))\b")
+_DEMAND = re.compile(r"(?i)(?:total )?(?:demands?|require(?:d|ments?))\b")
+_ROLE = re.compile(r"\b(numerator|denominator|profit|revenue|cost)s?\b", re.IGNORECASE)
 _SKIPPED = re.compile(r"#|units?$", re.IGNORECASE)
-_CLOSED = ("-", "–", "—", "−", "x", "m")  # a route that cannot be used; M is the textbooks' cost
+_CLOSED = ("-", "–", "—", "−", "x", "m", "∞")  # a route that is no use; M is the textbooks' cost
 
 _Grid = list[list[FuzzyNumber | None]]  # (source, destination), with None for a closed route
 
@@ -106,7 +106,7 @@ def from_keys(given: Mapping[str, Any]) -> Parts:
 
 
 def _sense(given: str | None, grids: int, role: str) -> str:
-    if given is None and grids == 1 and role not in ("profit", "cost"):
+    if given is None and grids == 1 and role not in ("profit", "revenue", "cost"):
         raise SweepError('is the grid of profits or of costs? Write sense = "max" or sense = "min"')
     return given if given is not None else "min" if (grids, role) == (1, "cost") else "max"
 
@@ -251,3 +251,8 @@ def _check_shape(block: _Block, first: _Block, separator: str) -> None:
                 raise SweepError(f"column {letters(extra[0])} has no destination above it")
     if totals := [name for name in block.columns if name.casefold() in ("total", "totals", "sum")]:
         raise SweepError(f"the column {totals[0]} is no destination; take it out")
+    if "demand" in (labels := list(block.rows))[1:-1]:
+        raise SweepError(
+            f"{block.rows[labels[-1]][0]}: {shorten(labels[-1])!r} stands below the demands. If it "
+            "is a source, move it above them; if not, start it with #"
+        )

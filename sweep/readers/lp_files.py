@@ -6,12 +6,14 @@ import re
 import tempfile
 import zlib
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 
 import highspy
+import numpy as np
 import scipy.sparse as sp
 
-from sweep.errors import SweepError, at, shorten
+from sweep.errors import SweepError, at, shorten, some, warn
 from sweep.model import limits
 from sweep.model.algebra import CONSTANT, Constraint, Parts, Ratio, Term, collect, read_sense
 from sweep.model.formulas import LEVEL_SPELLINGS
@@ -46,6 +48,7 @@ def read_lp_file(path: Path, sense: str | None, denominator: str | None) -> Part
             f"{variables.names[whole[0]]!r}. Only continuous problems can be solved; to relax "
             "this one, take that requirement out of the file"
         )
+    _check_names(lp, _format(path))
     with at("objective"):
         costs = [Term(j, crisp(float(cost))) for j, cost in enumerate(lp.col_cost_)]
     is_variable = any(name in variables for name in LEVEL_SPELLINGS)
@@ -60,6 +63,17 @@ def read_lp_file(path: Path, sense: str | None, denominator: str | None) -> Part
         if lower > upper:
             raise SweepError(f"bounds of {name}: no number lies in [{lower:g}, {upper:g}]")
     return Parts(tuple(variables.names), (ratio,), tuple(_constraints(lp)), bounds)
+
+
+def _check_names(lp: highspy.HighsLp, form: str) -> None:
+    """Any new word is a variable, also among the bounds, and a bracket may be part of one."""
+    cut = [name for name in lp.col_names_ if name.count("(") != name.count(")")]
+    if cut and form == ".lp":
+        raise SweepError(f"an LP file has no brackets, as in {shorten(cut[0])!r}; multiply out")
+    bounded = np.isfinite(lp.col_upper_) | np.not_equal(lp.col_lower_, 0)
+    unused = np.equal(lp.col_cost_, 0) & (np.diff(lp.a_matrix_.start_) == 0)
+    if idle := list(compress(lp.col_names_, bounded & unused)):
+        warn(f"only the bounds have {some(idle)}; is a name misspelt there?")
 
 
 def _constraints(lp: highspy.HighsLp) -> Iterator[Constraint]:
@@ -98,11 +112,15 @@ def _load(path: Path) -> highspy.HighsLp:
         highs.setOptionValue("small_matrix_value", 1e-12)
         status = highs.readModel(str(copy))
         highs.setOptionValue("log_file", "")
-        said = re.findall(r"(?:WARNING|ERROR):\s*(.*)", log.read_text("utf-8", "replace"))
+        logged = log.read_text("utf-8", "replace")
+    said = re.findall(r"(?:WARNING|ERROR):\s*(.*)", logged)
     said = [line.replace(str(copy), path.name) for line in said if "fixed format" not in line]
     if status == highspy.HighsStatus.kError or said or not highs.getNumCol():
         reason = shorten(tidied.restored(said[0]), 200) if said else "no model"
-        raise SweepError(f"HiGHS cannot read all of it: {reason}")
+        line = re.search(r"--> .*:(\d+):\d+$", logged, re.MULTILINE)
+        raise SweepError(
+            f"{f'line {line[1]}: ' if line else ''}HiGHS cannot read all of it: {reason}"
+        )
     if highs.getHessianNumNz():
         raise SweepError("the objective is quadratic: a product of variables is not linear")
     limits.check_limit(highs.getNumRow(), limits.CONSTRAINTS, "constraints")

@@ -83,7 +83,7 @@ def problem_from_file(given: dict[str, Any], folder: Path) -> Problem:
             listed = (
                 validate.texts(given["variables"], "variables") if "variables" in given else None
             )
-            parts = read_table(sheets, given.get("sense", "max"), given.get("decimal"), listed)
+            parts = read_table(sheets, given.get("sense"), given.get("decimal"), listed)
     return _finished(parts, given)
 
 

@@ -59,6 +59,8 @@ def read_scenarios(
         raise SweepError(f"no row has headings such as {problem.coefficient_names[0]!r}")
     for j in columns:
         with at(f"column {letters(j)}"):
+            if looks_numeric(header[j]) and places.get(header[j]) is None:
+                raise SweepError("a coefficient's name heads each column, and a scenario is a row")
             places.find(header[j])
     shown = (row for _, row in islice(_body(source, top), _SHOWING_ROWS) if any(row))
     marked = (c for row in shown for j in columns if "." in (c := cell_at(row, j)) or "," in c)
@@ -76,12 +78,13 @@ def read_scenarios(
 def _check_rows(table: Floats) -> None:
     if len(empty := np.flatnonzero(np.isnan(table).all(axis=1))):
         warn(f"scenario {empty[0] + 1} has no value, so it is the problem as written")
-    if (
-        len(table) > 3
-        and table[-1].any()
-        and np.allclose(np.nansum(table[:-1], axis=0), table[-1], atol=0)
-    ):
-        warn("the last row holds the sums of the others; to leave it out, start it with #")
+    if len(table) > 3 and table[-1].any() and (table[:-1] != table[-1]).any():
+        sums, counts = np.nansum(table[:-1], axis=0), np.isfinite(table[:-1]).sum(axis=0)
+        for what, row in (("sums", sums), ("means", sums / np.maximum(counts, 1))):
+            if np.allclose(row, table[-1], atol=0):
+                warn(
+                    f"the last row holds the {what} of the others; to leave it out, start it with #"
+                )
 
 
 def _check_parameters(scenarios: Scenarios, problem: Problem) -> None:
@@ -171,6 +174,8 @@ def _holds_units(cells: Row) -> bool:
 def _value(cell: str, cells: Cells) -> float:
     if is_empty(cell):
         return math.nan
+    if cell.startswith("+") and cell.endswith("%"):
+        raise SweepError(f"{shorten(cell)} looks like a change; write the coefficient's new value")
     number = cells.number(cell)
     if not (isinstance(number, Trapezoid) and number.is_crisp):
         raise SweepError(f"{shorten(cell)} is not one plain number, as a scenario's value is")

@@ -14,7 +14,7 @@ from sweep.model.algebra import CONSTANT, Constraint, Parts, Ratio, Term, collec
 from sweep.model.names import Variables
 from sweep.model.shapes import Trapezoid
 from sweep.model.spelling import plain
-from sweep.readers.cells import Cells, check_unsplit, is_empty, looks_numeric
+from sweep.readers.cells import Cells, check_unsplit, is_empty, is_split, looks_numeric
 from sweep.readers.headings import Column, Row, cell_at, letters, read_columns, relation_in
 from sweep.readers.parts import named_in_order
 from sweep.readers.sheets import Sheet
@@ -24,7 +24,7 @@ _FUNCTIONS = ("numerator", "denominator")
 
 
 def read_table(
-    sheets: Sequence[Sheet], sense: str, decimal: str | None, listed: Sequence[str] | None
+    sheets: Sequence[Sheet], sense: str | None, decimal: str | None, listed: Sequence[str] | None
 ) -> Parts:
     """If variables are `listed`, the other columns are left out."""
     found = [(sheet, place) for sheet in sheets if (place := _numerator_in(sheet))]
@@ -36,7 +36,11 @@ def read_table(
         )
     if len(found) > 1 and not found[0][0].separator:
         raise SweepError("more than one sheet holds a problem; choose one with the key `sheet`")
-    return _Table(*found[0], decimal).parts(read_sense(sense), listed)
+    sheet, (top, _) = found[0]
+    above = [sheet.title, *(cell for row in sheet.rows[:top] for cell in row)]
+    if sense is None and any(re.search(r"(?i)\bminimi[sz]", cell) for cell in above):
+        warn('its title says to minimise, and it is maximised; write sense = "min" in the study')
+    return _Table(*found[0], decimal).parts(read_sense("max" if sense is None else sense), listed)
 
 
 def word(cell: str) -> str:
@@ -156,7 +160,10 @@ class _Table:
                 name = cell_at(row, self.labels)
                 if (label := word(name)) in _FUNCTIONS:
                     if sign or (constant and rhs) or any(word(x.name) == label for x in lines):
-                        raise SweepError(f"there is one {label}, with one constant and no relation")
+                        raise SweepError(
+                            f"there is one {label}, with one constant and no relation; the "
+                            " study's `sense` says max or min"
+                        )
                     lines.append(_Line(name, None, terms + constant + rhs, []))
                 elif (relation := relation_in(sign)) and "rhs" in special:
                     if not rhs:
@@ -228,3 +235,5 @@ def _check_commas(header: Row, body: list[tuple[str, Row]]) -> None:
                 is_note = cell_at(words, p).startswith(("note", "remark", "comment"))
                 if pushed or spare or is_note or re.match(r"0\d\d", row[p]):
                     check_unsplit(row[p - 1], row[p])
+                elif len(row) < len(header) and "." in row[p] and is_split(row[p - 1], row[p]):
+                    warn(f"{row[p - 1]},{row[p]} is read as two cells; if it is one, quote it")

@@ -47,7 +47,11 @@ def doubts(columns: Sequence[Column], numbers: Numbers, labels: int) -> Iterator
         counted = _counted(values, np.isnan(numbers.rhs))
         if (counted > 1 and (named or apart)) or (named and apart):
             yield Doubt(j, "numbers the rows", True)
-        elif counted > 3 or (named and len(set(values)) == len(values)):
+        elif (
+            counted > 3
+            or _is_code(values, np.isnan(numbers.rhs))
+            or (named and len(set(values)) == len(values))
+        ):
             yield Doubt(j, "seems to number the rows", False)
         elif apart and (after_labels > 1 or len(name) > 1):
             yield Doubt(j, "stands apart from the other variables", False)
@@ -62,6 +66,14 @@ def _counted(values: Floats, is_function: Flags) -> int:
         if whole and len(run) and run[0] in (0, 1) and (np.diff(run) == 1).all():
             return len(run)
     return 0
+
+
+def _is_code(values: Floats, is_function: Flags) -> bool:
+    """Whether it costs nothing, and runs like 101, 102, 103 down the constraints."""
+    run = values[~is_function]
+    return (
+        len(run) > 2 and run[0] > 0 and (np.diff(run) == 1).all() and not values[is_function].any()
+    )
 
 
 def _sums(j: int, name: str, numbers: Numbers, plain: Flags) -> Doubt | None:

@@ -88,7 +88,7 @@ def test_three_columns_have_many_headings(header):
     assert read("a.csv", f",{header}\nnumerator,1,2,3") == sweep.Problem.parse("(1, 2, 3) x1")
 
 
-@pytest.mark.parametrize("header", ["x_low,x_guess,x_high", "x,relation,rhs,slack"])
+@pytest.mark.parametrize("header", ["x_low,x_guess,x_high", "x,relation,rhs,spare part"])
 def test_a_column_that_may_be_no_variable_is_refused(header):
     with pytest.raises(sweep.SweepError, match=r"column [BE]"):
         read("a.csv", f",{header}\nnumerator,1")
@@ -376,3 +376,30 @@ def test_a_slack_column_beyond_the_right_side_is_no_variable():
     Path("a.csv").write_text(",x,y,sign,available,Slack\nnumerator,4,5\nwood,5,20,<=,400,30\n")
     problem = sweep.read_study("[problem]\nfile = 'a.csv'").problem
     assert problem == sweep.Problem.parse("4 x + 5 y", None, ["wood: 5 x + 20 y <= 400"])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "said"),
+    [
+        ("a.csv", "Minimise cost\n,x,relation,rhs\nnumerator,3\nc,1,>=,4", 'sense = "min"'),
+        ("a.csv", ",x,y,z,sign,rhs\nnumerator,$1,500.00,$2\nc,1,1,1,<=,4", "row 2: .* two cells"),
+        (
+            "a.csv",
+            ",code,x,sign,rhs\nnumerator,,1\na,101,1,<=,4\nb,102,2,>=,1\nc,103,1,<=,9",
+            r"\(code\) seems to number the rows",
+        ),
+        ("a.lp", "Max\n x\nst\n x <= 4\nBounds\n xx <= 3\nEnd", "only the bounds have xx"),
+        ("a.mps", "NAME\nROWS\n N z\nCOLUMNS\n x z 1\nBOUNDS\n UP B xx 3\nENDATA", "have xx"),
+    ],
+)
+def test_a_file_that_may_be_misread_is_warned_of(name, text, said):
+    with pytest.warns(sweep.SweepWarning, match=said):
+        read(name, text)
+
+
+@pytest.mark.parametrize(
+    ("row", "reason"), [("2 (x + y) <= 4", "multiply out"), ("x <= 2 y", "line 4: HiGHS")]
+)
+def test_an_lp_file_with_algebra_is_refused(row, reason):
+    with pytest.raises(sweep.SweepError, match=reason):
+        read("a.lp", f"Max\n x + y\nst\n c: {row}\nEnd")

@@ -100,3 +100,13 @@ def test_a_misshapen_grid_in_a_study_is_refused(old, new, reason):
     Path("grids.toml").write_text(TOML.replace(old, new))
     with pytest.raises(sweep.SweepError, match=reason):
         sweep.read_study("grids.toml")
+
+
+def test_other_words_for_the_margins_the_profit_and_a_closed_route():
+    other = PROFIT.replace("Profit", "Revenue").replace("Supply", "Total supply")
+    assert read(other.replace("Demand", "Total demand").replace(";-;", ";∞;") + COST) == CLEAN
+
+
+def test_a_row_below_the_demands_is_no_source():
+    with pytest.raises(sweep.SweepError, match="row 5: 'Shipped' stands below the demands"):
+        read(f"{PROFIT}Shipped;10;15;5;30")

@@ -182,3 +182,20 @@ def test_scenarios_that_hide_an_axis_are_warned_of():
     keys = "[parameters]\nstock = [4, 5]\n[perturb]\nfile = 'past.csv'"
     with pytest.warns(sweep.SweepWarning, match="all of wood.rhs, so stock has no effect"):
         sweep.read_study(PROBLEM.replace("(3, 4, 5)", "stock") + keys)
+
+
+def test_a_last_row_of_means_is_warned_of():
+    with pytest.warns(sweep.SweepWarning, match="the means of the others"):
+        read("year,wood.rhs\n2021,3\n2022,4\n2023,8\nAverage,5")
+
+
+@pytest.mark.parametrize(
+    ("table", "reason"),
+    [
+        ("year,wood.rhs\n2021,+10%", "row 2: column B: .* new value"),
+        ("name,2021,2022\nwood.rhs,3,4", "a scenario is a row"),
+    ],
+)
+def test_changes_and_a_turned_table_are_not_taken_for_values(table, reason):
+    with pytest.raises(sweep.SweepError, match=reason):
+        read(table)

@@ -113,7 +113,7 @@ class Evaluation:
                     for parameter, values in swept:
                         parameter.save_value(values[cell].copy())
                     found.append(np.array(dense(callback.value), float))
-            except (ArithmeticError, TypeError, ValueError) as error:
+            except (ArithmeticError, LookupError, TypeError, ValueError) as error:
                 raise SweepError(f"the callback of {callback.name()} failed: {error}") from error
             finally:
                 for (parameter, _), value in zip(swept, saved, strict=True):
