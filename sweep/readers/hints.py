@@ -10,7 +10,7 @@ _SIGNS = {
     ",": "a decimal comma is read only within (1,5; 2; 3), and thousands are not separated",
     "<": "strict inequalities are not linear programming; write <=",
     ">": "strict inequalities are not linear programming; write >=",
-    "^": "a power of a variable is a product of variables, which is not linear; for x^L, write x_L",
+    "^": "a power of a variable is a product of variables, not linear; write x^L as x_L",
     "number": "an operator is missing before it; write x1, 10000 and 2.5, not x 1, 10 000 and 2 1/2",
     "%": "write a per cent as a share, such as 0.05",
     "|": "an absolute value is not linear; write it as two rows",

@@ -1,5 +1,8 @@
 """Methods against a baseline, cell by cell."""
 
+from collections.abc import Iterator
+from functools import lru_cache, partial
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -10,11 +13,12 @@ from sweep.errors import check_choice
 from sweep.reports.moments import optimal_only, share
 from sweep.reports.names import flagged, method_index, methods_of
 from sweep.reports.selection import By, count_samples, require
-from sweep.reports.stacking import by_group
+from sweep.reports.stacking import by_method
 from sweep.reports.streams import blocks
 from sweep.tolerances import SAME_EPSILON
 
 _RESAMPLES = 2000
+_BATCH = 500_000  # draws at a time
 _MOST_GROUPS = 5000  # beyond this, runs of samples are resampled together, so memory is bounded
 
 
@@ -32,12 +36,15 @@ def compare(
     chosen = baseline or ("borza" if "borza" in methods else methods[0])
     check_choice("method", chosen, methods)
     confidence = validate.real(confidence, "confidence", 0, 1)
-    return flagged(by_group(ds, by, lambda part: _compare(part, chosen, confidence)))
+    make = partial(_compare, names=methods, baseline=chosen, confidence=confidence)
+    return flagged(by_method(ds, by, make, "epsilon", "best"))
 
 
-def _compare(ds: xr.Dataset, baseline: str, confidence: float) -> pd.DataFrame:
-    methods = method_index(ds)
-    samples, base = count_samples(ds), methods.get_loc(baseline)
+def _compare(ds: xr.Dataset, names: list[str], baseline: str, confidence: float) -> pd.DataFrame:
+    """`ds` has the methods `names`, once or many times over."""
+    methods, samples = method_index(ds), count_samples(ds)
+    rows = np.arange(len(methods))
+    base = rows - rows % len(names) + names.index(baseline)
     # Pooled results may share their random numbers, so sample k of them all is resampled as one.
     distinct = ds.sizes["sample"]
     groups = min(distinct, _MOST_GROUPS)
@@ -47,6 +54,7 @@ def _compare(ds: xr.Dataset, baseline: str, confidence: float) -> pd.DataFrame:
     for block in blocks(ds, "status", "epsilon", "best"):
         epsilon = optimal_only(block, "epsilon")
         change, margin = epsilon - epsilon[base], SAME_EPSILON * np.abs(block["best"]).max(axis=-1)
+        change[np.abs(change) <= margin] = 0.0  # a tie's difference is rounding
         wins += np.count_nonzero(change < -margin, axis=(1, 2))
         losses += np.count_nonzero(change > margin, axis=(1, 2))
         group = (start + np.arange(change.shape[1])) % distinct * groups // distinct
@@ -65,18 +73,33 @@ def _compare(ds: xr.Dataset, baseline: str, confidence: float) -> pd.DataFrame:
         "low": low,
         "high": high,
     }
-    return pd.DataFrame(columns, methods).drop(baseline)
+    return pd.DataFrame(columns, methods)[rows != base]
 
 
 def _interval(sums: Floats, pairs: Floats, confidence: float) -> Floats:
     """Percentiles of the resampled mean. One sample alone says nothing of chance: NaN."""
     ends = np.full((2, sums.shape[1]), np.nan)
-    for method in range(sums.shape[1]):
-        present = pairs[:, method] > 0
-        total, count = sums[present, method], pairs[present, method]
-        if len(total) > 1:
-            random = np.random.default_rng(0)
-            picks = (random.integers(len(total), size=len(total)) for _ in range(_RESAMPLES))
-            means = [total[pick].sum() / count[pick].sum() for pick in picks]
-            ends[:, method] = np.quantile(means, [(1 - confidence) / 2, (1 + confidence) / 2])
+    present = pairs > 0
+    sizes = present.sum(axis=0)
+    for size in {*sizes[sizes > 1].tolist()}:
+        alike = sizes == size
+        total, count = (a.T[alike][present.T[alike]].reshape(-1, size) for a in (sums, pairs))
+        batches = _kept_resamples(size) if size * _RESAMPLES <= _BATCH else _resamples(size)
+        means = np.hstack([total @ times / (count @ times) for times in batches])
+        ends[:, alike] = np.quantile(means, [(1 - confidence) / 2, (1 + confidence) / 2], axis=1)
     return ends
+
+
+def _resamples(size: int) -> Iterator[Floats]:
+    """How often each sample is drawn: (sample, resample), for some of the resamples at a time."""
+    random, step = np.random.default_rng(0), _BATCH // size
+    for start in range(0, _RESAMPLES, step):
+        count = min(step, _RESAMPLES - start)
+        picks = random.integers(size, size=(count, size)) + size * np.arange(count)[:, None]
+        yield np.bincount(picks.ravel(), minlength=picks.size).reshape(count, size).T.astype(float)
+
+
+@lru_cache(maxsize=2)
+def _kept_resamples(size: int) -> list[Floats]:
+    """The groups of a result mostly have as many samples as one another."""
+    return list(_resamples(size))

@@ -14,7 +14,7 @@ from sweep.store.layout import Layout, flat_chunk
 
 Block = dict[str, np.ndarray]  # by variable, for some of the samples
 
-_BLOCK_CELLS = 100_000
+BLOCK_CELLS = 100_000
 _BUCKET_BITS = 20  # a float's sign, its exponent, and 8 more bits
 _FLAGS = ("status", "ranking")
 
@@ -28,7 +28,7 @@ def blocks(ds: xr.Dataset, *names: str) -> Iterator[Block]:
     dims = cell_dims(ds)
     per_sample = math.prod(ds.sizes[dim] for dim in dims if dim != "sample")
     chunk = int(ds.attrs.get("samples_per_chunk", 1))
-    step = max(_BLOCK_CELLS // (per_sample * chunk), 1) * chunk
+    step = max(BLOCK_CELLS // (per_sample * chunk), 1) * chunk
     samples = ds["sample"].values
     sizes = {dim: ds.sizes[dim] for dim in extra_dims(ds)}
     steps = flat_chunk(sizes, step // len(samples)) | {"sample": step}
@@ -38,7 +38,7 @@ def blocks(ds: xr.Dataset, *names: str) -> Iterator[Block]:
         own = {dims[0]: 1, **{dim: len(box[dim]) for dim in steps}, "alpha": ds.sizes["alpha"]}
         block = {"sample": np.tile(samples[some["sample"]], math.prod(own[dim] for dim in sizes))}
         for name in names:
-            variable = _read(ds.variables[name], some, block["sample"][0])
+            variable = read_box(ds.variables[name], some, block["sample"][0])
             values = variable.set_dims({**own, **variable.sizes}).transpose(*own, ...).values
             values = values.reshape(
                 len(values), len(block["sample"]), *values.shape[len(own) - 1 :]
@@ -47,7 +47,7 @@ def blocks(ds: xr.Dataset, *names: str) -> Iterator[Block]:
         yield block
 
 
-def _read(variable: xr.Variable, box: dict[str, slice], first: object) -> xr.Variable:
+def read_box(variable: xr.Variable, box: dict[str, slice], first: object) -> xr.Variable:
     try:
         return variable.isel(box, missing_dims="ignore").compute()
     except (OSError, RuntimeError, ValueError) as error:

@@ -15,6 +15,7 @@ from sweep.reports.moments import Group, moments, optimal_only, share, statuses
 from sweep.reports.names import flagged, method_index
 from sweep.reports.selection import (
     By,
+    axes_of,
     common,
     extra_dims,
     grouping,
@@ -23,7 +24,7 @@ from sweep.reports.selection import (
     require,
     require_either,
 )
-from sweep.reports.stacking import by_group, stacked
+from sweep.reports.stacking import by_group, by_method, stacked
 from sweep.reports.streams import blocks, quantiles
 from sweep.status import NOT_RUN, OPTIMAL, Status
 
@@ -31,7 +32,7 @@ from sweep.status import NOT_RUN, OPTIMAL, Status
 def count_statuses(ds: xr.Dataset, *, by: By = None) -> pd.DataFrame:
     """Cells by method and status. `by` is as in `summarise`."""
     labels = [status.label for status in Status]
-    return by_group(
+    return by_method(
         require_either(ds),
         by,
         lambda part: pd.DataFrame(statuses(part).sum(axis=2).T, method_index(part), labels),
@@ -73,7 +74,8 @@ def summarise(
         return score_plans(ds, by=by)
     shares = [validate.real(each, "a quantile", 0, 1) for each in shares]
     ds = require(ds, "epsilon", "value", "best")
-    table = by_group(ds, by, lambda part: _summarise(part, shares))
+    names = "epsilon", "value", "best", "efficient"
+    table = by_method(ds, by, lambda part: _summarise(part, shares), *names)
     return flagged(
         table if table["relative_undefined"].any() else table.drop(columns="relative_undefined")
     )
@@ -130,7 +132,9 @@ def trusted_alpha(
     ds = require(ds, "epsilon")
     if "alpha" in grouping(ds, by):
         raise SweepError("the least level is sought among all levels, so it cannot be by alpha")
-    return flagged(by_group(ds, by, lambda part: _trusted_alpha(part, tolerance, share)))
+    return flagged(
+        by_method(ds, by, lambda part: _trusted_alpha(part, tolerance, share), "epsilon")
+    )
 
 
 def _trusted_alpha(ds: xr.Dataset, tolerance: float, wanted: float) -> pd.DataFrame:
@@ -158,11 +162,12 @@ def worst_cells(ds: xr.Dataset, count: int = 5, path: str | None = None) -> pd.D
     A joined result keeps only its first study, so its lines are empty.
     """
     count, ds = validate.whole(count, "count", 0, 1_000_000), require(ds, "epsilon")
-    table = by_group(ds, extra_dims(ds), lambda part: _worst_cells(part, count, path))
-    return flagged(table.sort_values("epsilon", ascending=False, kind="stable").head(count))
+    table = by_method(ds, extra_dims(ds), lambda part: _worst_cells(part, count), "epsilon")
+    table = table.sort_values("epsilon", ascending=False, kind="stable").head(count)
+    return flagged(table.assign(reproduce="" if is_joined(ds) else _lines(ds, table, path)))
 
 
-def _worst_cells(ds: xr.Dataset, count: int, path: str | None) -> pd.DataFrame:
+def _worst_cells(ds: xr.Dataset, count: int) -> pd.DataFrame:
     kept = np.empty((0, 4))  # ε, sample, method, level
     for block in blocks(ds, "status", "epsilon"):
         floor = kept[-1, 0] if len(kept) == count > 0 else 0.0
@@ -173,40 +178,40 @@ def _worst_cells(ds: xr.Dataset, count: int, path: str | None) -> pd.DataFrame:
         kept = np.concatenate([kept, np.stack(found, axis=1)])
         kept = kept[np.lexsort([kept[:, 3], kept[:, 2], kept[:, 1], -kept[:, 0]])[:count]]
     sample, method, level = kept[:, 1:].T.astype(np.int64)
-    names, alpha = method_index(ds)[method], ds["alpha"].values[level]
+    columns = {"sample": sample, "alpha": ds["alpha"].values[level], "epsilon": kept[:, 0]}
+    return pd.DataFrame(columns, method_index(ds)[method])
+
+
+def _lines(ds: xr.Dataset, cells: pd.DataFrame, path: str | None) -> list[str]:
     source = shlex.quote(str(path or ds.encoding.get("source", "RESULT")))
-    chosen = "".join(
-        f" --set {name}={value!r}".removesuffix(".0") for name, value in picked_axes(ds).items()
-    )
-    lines = [
-        f"sweep export {source} --sample {k}{chosen} > sample{k}.toml && "
-        f"sweep solve sample{k}.toml --alpha {a!r} --method {shlex.quote(name)}"
-        for k, a, name in zip(sample, alpha.tolist(), names, strict=True)
-    ]
-    columns = {"sample": sample, "alpha": alpha, "epsilon": kept[:, 0], "reproduce": lines}
-    table = pd.DataFrame(columns, names)
-    return table.assign(reproduce="") if is_joined(ds) else table
+    axes, picked, lines = axes_of(ds), picked_axes(ds), []
+    for label, k, a in zip(cells.index.tolist(), cells["sample"], cells["alpha"], strict=True):
+        method, *labels = label if isinstance(label, tuple) else (label,)
+        place = picked | dict(zip(cells.index.names[1:], labels, strict=True))
+        chosen = "".join(f" --set {name}={place[name]!r}".removesuffix(".0") for name in axes)
+        lines.append(
+            f"sweep export {source} --sample {k}{chosen} > sample{k}.toml && "
+            f"sweep solve sample{k}.toml --alpha {a!r} --method {shlex.quote(method)}"
+        )
+    return lines
 
 
 def best_values(ds: xr.Dataset, *, by: By = None) -> pd.DataFrame:
     """By level: each criterion's best, as a mean over the samples that have one."""
-    ds = require(ds, "best")
-    table = by_group(ds, by, _best_values)
-    return (
-        table.reorder_levels([*range(1, table.index.nlevels), 0])
-        if table.index.nlevels > 1
-        else table
-    )
+    table = by_method(require(ds, "best").isel(method_name=[0]), by, _best_values, "best")
+    return table.set_index("alpha", append=True).droplevel("method")
 
 
 def _best_values(ds: xr.Dataset) -> pd.DataFrame:
-    total, counts = np.zeros((2, ds.sizes["alpha"], ds.sizes["criterion"]))
+    methods, levels = method_index(ds), ds["alpha"].values
+    total, counts = np.zeros((2, len(methods) * len(levels), ds.sizes["criterion"]))
     for block in blocks(ds, "best"):
-        total += np.nansum(block["best"][0], axis=0)
-        counts += np.isfinite(block["best"][0]).sum(axis=0)
+        total += np.nansum(block["best"], axis=1).reshape(total.shape)
+        counts += np.isfinite(block["best"]).sum(axis=1).reshape(total.shape)
     columns = [f"best.{name}" for name in ds["criterion"].values]
-    table = pd.DataFrame(share(total, counts), pd.Index(ds["alpha"].values, name="alpha"), columns)
-    return table.assign(with_optimum=counts.min(axis=1).astype(np.int64))
+    table = pd.DataFrame(share(total, counts), methods.repeat(len(levels)), columns)
+    with_optimum = counts.min(axis=1).astype(np.int64)
+    return table.assign(alpha=np.tile(levels, len(methods)), with_optimum=with_optimum)
 
 
 def quoted_answers(ds: xr.Dataset, *, by: By = None) -> pd.DataFrame:

@@ -90,7 +90,7 @@ def test_many_values_still_give_a_table_and_a_report(cli, monkeypatch):
 
 @pytest.mark.parametrize("cells", [12, 200, 10**5])
 def test_pooled_axes_are_read_whole_in_blocks_of_any_size(cells, monkeypatch):
-    monkeypatch.setattr(streams, "_BLOCK_CELLS", cells)
+    monkeypatch.setattr(streams, "BLOCK_CELLS", cells)
     ds = sweep.run(STUDY, parameters={"price": [1, 4]}).assign_attrs(samples_per_chunk=3)
     for name in ("epsilon", "best"):
         read = np.concatenate([block[name] for block in streams.blocks(ds, name)], axis=1)
@@ -131,5 +131,5 @@ def test_the_plan_s_bands_say_whether_they_nest():
 def test_robustness_at_more_values_than_fit_draws_some_and_says_so(ds):
     plans = sweep.robustness("shop.toml", 0, samples=3, parameters={"budget": list(range(4, 17))})
     figure = sweep.plot_robustness(plans).figure
-    assert len(figure.axes) == 8
+    assert len([ax for ax in figure.axes if ax.has_data()]) == 8
     assert "4 of the 13 groups" in " ".join(figure.get_supxlabel().split())

@@ -1,18 +1,21 @@
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from matplotlib.text import Text
 
 import sweep
-from sweep.reports import streams
+from sweep.reports import stacking, streams
+from sweep.reports.summary import best_values
 
 
 @pytest.fixture
 def holed(example3, monkeypatch):
     """With some cells infeasible, and read in many blocks."""
-    monkeypatch.setattr(streams, "_BLOCK_CELLS", 2000)
+    monkeypatch.setattr(streams, "BLOCK_CELLS", 2000)
     ds = example3.copy(deep=True).assign_attrs(samples_per_chunk=7)
     ds["status"][1, :10, :3] = sweep.Status.INFEASIBLE
     ds["epsilon"][1, :10, :3] = np.nan
@@ -79,3 +82,30 @@ def test_the_trusted_level_needs_epsilon_to_stay_low():
 def test_the_worst_cells_are_the_largest(holed):
     largest = np.sort(holed["epsilon"].fillna(0), None)[:-8:-1]
     np.testing.assert_array_equal(sweep.worst_cells(holed, 7)["epsilon"], largest)
+
+
+def test_small_groups_taken_together_have_the_rows_that_each_has_alone(example3, monkeypatch):
+    monkeypatch.setattr(stacking, "_MOST_AT_ONCE", 6)
+    runs = [example3.isel(sample=slice(5 * k, 5 * k + 5), alpha=[0, 8]) for k in range(9)]
+    runs = [
+        run[["epsilon", "status", "value", "best"]].assign_coords(sample=range(5)) for run in runs
+    ]
+    rows = [xr.concat(runs[k : k + 3], pd.Index([*"xyz"], name="inner")) for k in (0, 3, 6)]
+    joined = xr.concat(rows, pd.Index([*"abc"], name="outer"))
+    for make in (sweep.summarise, sweep.compare, sweep.trusted_alpha, best_values):
+        table = make(joined)
+        for place, k in ((("a", "y"), 1), (("b", "z"), 5), (("c", "x"), 6)):
+            pd.testing.assert_frame_equal(table.xs(place, level=["outer", "inner"]), make(runs[k]))
+
+
+def test_ties_add_no_rounding_to_the_mean_difference(example3):
+    ds = example3.isel(sample=slice(9), method_name=[0, 1]).copy(deep=True)
+    ds["epsilon"][1] = ds["epsilon"].values[0] + 1e-14
+    assert sweep.compare(ds)[["mean_difference", "low", "high"]].values.tolist() == [[0, 0, 0]]
+
+
+def test_the_distribution_says_which_curves_coincide(example3):
+    ds = example3.isel(sample=slice(9), method_name=[0, 0]).assign_coords(method_name=["a", "b"])
+    for plot in (sweep.plot_distribution, sweep.plot_profile):
+        texts = [text.get_text() for text in plot(ds).figure.findobj(Text)]
+        assert "over one another: a and b" in " ".join(" ".join(texts).split())

@@ -50,7 +50,8 @@ def _distribution(ds: xr.Dataset, ax: Axes) -> Notes:
     if top == 0 and found.optimal.any():
         style.remark(ax, "ε = 0 in every optimal cell")
     caption = "The share of each method's optimal cells with at most this ε."
-    return Notes("ε", "share of cells", "the distribution of ε", entries, methods_of(ds), caption)
+    title, remarks = "the distribution of ε", _overlaps(ds, shares) if top else []
+    return Notes("ε", "share of cells", title, entries, methods_of(ds), caption, remarks)
 
 
 def plot_profile(
@@ -74,12 +75,16 @@ def _profile(ds: xr.Dataset, ax: Axes) -> Notes:
         with np.errstate(all="ignore"):
             counts += _at_most(np.where(tied, 1.0, epsilon / least), edges)
         cells += int(np.isfinite(least).sum())
-    entries = _draw_shares(ds, ax, edges, share(counts, np.array(cells)))
+    shares = share(counts, np.array(cells))
+    entries = _draw_shares(ds, ax, edges, shares)
     ax.xaxis.set_major_formatter(FuncFormatter(lambda factor, _: f"{factor:g}"))
     caption = "The share of cells where a method's ε is at most τ times the least of these methods."
-    return Notes(
-        "factor τ", "share of cells", "performance profile", entries, methods_of(ds), caption
-    )
+    title, remarks = "performance profile", _overlaps(ds, shares)
+    return Notes("factor τ", "share of cells", title, entries, methods_of(ds), caption, remarks)
+
+
+def _overlaps(ds: xr.Dataset, shares: Floats) -> list[str]:
+    return style.overlapping(list(map(marked, methods_of(ds))), style.alike(shares))
 
 
 def _at_most(values: Floats, edges: Floats) -> Ints:
