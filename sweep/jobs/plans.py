@@ -53,7 +53,7 @@ def make_plans(worlds: Worlds, training: int, stored: xr.Dataset | None) -> Plan
         x[:] = kept["x"].transpose("plan", "alpha", *plan_labels(study))
 
     if (new := status[:methods] == NOT_RUN).any():
-        first = worlds.sweep.solve_samples(range(1)).arrays
+        first = worlds.sweep.solve_samples(range(1), values=worlds.values).arrays
         status[:methods][new], x[:methods][new] = first["status"][:, 0][new], first["x"][:, 0][new]
     if training:
         levels = np.flatnonzero(status[methods] == NOT_RUN)

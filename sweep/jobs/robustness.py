@@ -1,8 +1,8 @@
 """Plans that are chosen beforehand, and scored unchanged in every sample."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -21,7 +21,7 @@ from sweep.jobs.worlds import Worlds
 from sweep.model.realisation import Realiser
 from sweep.model.study import Study
 from sweep.readers.study_file import StudyLike, read_study
-from sweep.runner.job import Job, Solved, once
+from sweep.runner.job import Job, Solved
 from sweep.runner.runner import execute
 from sweep.status import Status, flag_attrs
 from sweep.store.header import Header, text_labels
@@ -29,7 +29,6 @@ from sweep.store.layout import Layout
 from sweep.store.loading import PathLike
 
 _TRAINING = 200
-_SETTINGS_KEPT = 64  # ready to solve; chunks come setting by setting
 _REALISED = 1000  # samples, for a study that has only the problem as written
 
 
@@ -99,20 +98,12 @@ class Robustness(Job):
             )
         self.names = plan_names(study, self.training)
 
-    @once
-    def worlds(self) -> Callable[..., Worlds]:
+    def worlds(self, *values: float) -> Worlds:
         """At a setting: one value of each axis."""
-        sweep = self.sweep
-
-        @lru_cache(maxsize=_SETTINGS_KEPT)
-        def at_setting(*values: float) -> Worlds:
-            study = sweep.study.given(dict(zip(sweep.study.axes, values, strict=True)))
-            if self.realise and values not in self._realisers:
-                self._realisers[values] = realiser_of(study)
-            own = Sweep(study, sweep.backend) if values else sweep
-            return Worlds(own, self._realisers.get(values))
-
-        return at_setting
+        place = dict(zip(self.sweep.study.axes, values, strict=True))
+        if self.realise and values not in self._realisers:
+            self._realisers[values] = realiser_of(self.sweep.study.given(place))
+        return Worlds(self.sweep, place, self._realisers.get(values))
 
     @cached_property
     def plans(self) -> Plans:

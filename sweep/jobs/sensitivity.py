@@ -140,6 +140,11 @@ class _Model:
     ) -> None:
         study, self._options = read_study(study).single(), options
         study.check_independent()
+        if study.is_family:
+            raise SweepError(
+                f"{study.name}: a family has no one problem to perturb; write a sample out with "
+                "`sweep export RESULT --sample K`, and give that a [perturb] table"
+            )
         self.method, self.alpha = method or study.methods[0], validate.listed(alpha, "alpha")
         slim: dict[str, Any] = {"samples": 1, "keep_x": False, "efficiency": False, "quoted": ()}
         slim["prices"] = False

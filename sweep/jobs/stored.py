@@ -16,6 +16,7 @@ import xarray as xr
 from sweep import validate
 from sweep.errors import SweepError, SweepWarning, at
 from sweep.model.perturbation import Perturbed
+from sweep.model.problem import Problem
 from sweep.model.realisation import Realiser
 from sweep.model.samples import Samples
 from sweep.model.study import Study
@@ -89,7 +90,14 @@ def first_setting(study: Study) -> dict[str, float]:
 
 
 def realiser_of(study: Study) -> Realiser:
-    return Realiser(study.outline, Samples(study).source.bases, study.seed)
+    """What is fuzzy as written takes random numbers, even where a parameter makes it crisp. So a
+    sample has the same ones at every value."""
+    if isinstance(study.problem, Problem):
+        written = [coefficient.number for coefficient in study.problem.coefficients]
+        numbers = [coefficient.number for coefficient in study.outline.coefficients]
+    else:
+        written = numbers = Samples(study).source.bases or []
+    return Realiser(numbers, [not number.is_crisp for number in written], study.seed)
 
 
 def fingerprint(study: Study, samples: Samples) -> str:

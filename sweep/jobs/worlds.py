@@ -1,6 +1,9 @@
 """The samples that a committed plan meets: as a sweep has them, or realised."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
+
+import numpy as np
 
 from sweep.arrays import Ints
 from sweep.engine.solver import Solver
@@ -17,8 +20,11 @@ class Batch(NamedTuple):
 
 
 class Worlds:
-    def __init__(self, sweep: Sweep, realiser: Realiser | None) -> None:
+    """At one setting: a value of each of the sweep's axes."""
+
+    def __init__(self, sweep: Sweep, place: Mapping[str, float], realiser: Realiser | None) -> None:
         self.sweep, self.realiser = sweep, realiser
+        self.values = {name: np.array([value]) for name, value in place.items()}
 
     def batches(self, samples: int, levels: Ints) -> list[Batch]:
         """For so many samples at once."""
@@ -29,8 +35,8 @@ class Worlds:
         return [Batch(part, part) for part in parts]
 
     def survey(self, samples: range, batch: Batch, solver: Solver) -> Survey:
-        draws = self.sweep.draws(samples)
+        draws, settings = self.sweep.prepared.batch(samples, self.values)
         if self.realiser:
             level = self.sweep.study.alpha[batch.solved[0]]
             draws = self.realiser.realise(draws, samples.start, level)
-        return self.sweep.prepared.survey(draws, batch.solved, solver, only_best=True)
+        return self.sweep.prepared.survey(draws, batch.solved, solver, settings, only_best=True)

@@ -23,7 +23,7 @@ Parameters = dict[str, float | tuple[float, ...]]
 
 _DIMENSIONS = {
     *LEVEL_SPELLINGS,
-    *("method_name", "sample", "criterion", "variable_name", "end", "quote", "plan"),
+    *("method_name", "sample", "criterion", "variable_name", "constraint", "end", "quote", "plan"),
 }
 # An axis stands beside these in a dataset or in its tables. A single value does not.
 _IN_RESULTS = {

@@ -20,12 +20,11 @@ class Realiser:
     """For each fuzzy number, a uniform level and then a uniform value in that level's cut.
 
     Sample 0 takes the middle of each core. Sample k's choices depend on the seed and k alone.
-    `bases` stand in for the problem's numbers, as in `Cutter`.
+    `numbers` are all of a problem's, and `fuzzy` marks those to draw.
     """
 
-    def __init__(self, problem: Problem, bases: Sequence[FuzzyNumber] | None, seed: int) -> None:
-        numbers = bases or [coefficient.number for coefficient in problem.coefficients]
-        self._fuzzy = np.flatnonzero([not number.is_crisp for number in numbers])
+    def __init__(self, numbers: Sequence[FuzzyNumber], fuzzy: Sequence[bool], seed: int) -> None:
+        self._fuzzy = np.flatnonzero(fuzzy)
         self._numbers = [numbers[index].tabulated(_TABLE) for index in self._fuzzy.tolist()]
         self._count, self._seed = len(numbers), seed + _OWN_STREAM
         # A number that is written with α is another number at each level.

@@ -143,7 +143,7 @@ class Study:
         validate.flag(self.efficiency, "efficiency")
         validate.flag(self.keep_x, "keep_x")
         validate.flag(self.prices, "prices")
-        for name in {"slack", "price", "constraint"}.intersection(self.axes if self.prices else ()):
+        for name in {"slack", "price"}.intersection(self.axes if self.prices else ()):
             raise SweepError(f"with `prices`, a result has its own {name!r}; rename that parameter")
         quoted = []
         for index, quote in enumerate(_all_of((Quote,), self.quoted, "quoted"), 1):

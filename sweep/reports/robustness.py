@@ -46,7 +46,7 @@ def findings(ds: xr.Dataset, tables: Mapping[str, pd.DataFrame], options: Option
         table = score_plans(pick_levels(ds, options.alpha), by=[])
     tried = table[table["samples"] > 0]
     sentences = [_choice(tried, options.share), _rows(tried)] if len(tried) else [_untried(table)]
-    sentences += _missing(table)
+    sentences += _missing(table, f", for at least one {in_words(dims)}" if dims else "")
     if dims:
         sentences.append(f"These sentences pool every {in_words(dims)}; the tables part them.")
     return list(filter(None, sentences))
@@ -69,6 +69,8 @@ def _choice(tried: pd.DataFrame, wanted: float) -> str:
         text = f"{marked(plan)} at α = {level:g}, which {holds}"
         return f"{text}, with {regret}" if row["mean"] >= 0 else text
 
+    if "no_plan" in tried and not tried["no_plan"].all():
+        tried = tried[tried["no_plan"] == ""]  # a pooled plan may be missing just where it is hard
     safe = tried[(tried["holds"] >= wanted) & tried["mean"].notna()]
     if safe.empty:
         surest = tried.sort_values(["holds", "mean"], ascending=[False, True]).iloc[0]
@@ -90,7 +92,7 @@ def _rows(tried: pd.DataFrame) -> str:
     return f"The row that most plans break most often is {counts.index[0]}." if len(counts) else ""
 
 
-def _missing(table: pd.DataFrame) -> list[str]:
+def _missing(table: pd.DataFrame, pooled: str) -> list[str]:
     if "no_plan" not in table:
         return []
     sentences = []
@@ -102,7 +104,7 @@ def _missing(table: pd.DataFrame) -> list[str]:
             why = why if status == "infeasible" else f"{status}, in the training samples"
         where = f"{len(levels)} levels from α = {levels.min():g} to {levels.max():g}"
         where = where if len(levels) > 1 else f"α = {levels.min():g}"
-        sentences.append(f"{marked(str(plan))} has no plan at {where}: {why}.")
+        sentences.append(f"{marked(str(plan))} has no plan at {where}{pooled}: {why}.")
     return sentences
 
 

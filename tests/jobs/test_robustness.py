@@ -12,6 +12,7 @@ from scipy.optimize import linprog
 import sweep
 from sweep import Perturbation, Problem, Quote, Scenarios, Status, Study
 from sweep.jobs.robustness import Robustness
+from sweep.methods.table import METHODS
 from sweep.model.samples import Samples
 from tests.oracle import Cell
 from tests.support import BACKENDS, CASES, random_arrays
@@ -224,3 +225,44 @@ def test_each_value_of_a_parameter_has_its_own_plans_and_the_values_can_grow(rea
     assert table["mean"].tolist() == pytest.approx(sweep.summarise(alone)["mean"], nan_ok=True)
     text = cli("export", output, "--sample", 5, "--set", "p=2", "--set", "cap=3")[1]
     assert sweep.solve(text, 1).best[0] == pytest.approx(alone["best"][5, 1, 0].item())
+
+
+def test_a_ratio_that_is_crisp_at_one_value_of_a_parameter_keeps_both_its_criteria():
+    text = "max Z1 = (2 - w, 2, 2 + w) x + y\nmax Z2 = x + 3 y\ns.t. x + y <= 4"
+    study = Study(Problem.parse(text, parameters={"w": [0, 1]}), alpha=[0], methods=["exact"])
+    best = sweep.robustness(study)["best"].isel(sample=0, alpha=0)
+    np.testing.assert_allclose(best, [[8, 8, 12], [4, 12, 12]])
+
+
+def test_a_sample_is_realised_alike_where_a_parameter_makes_another_number_crisp():
+    objective, rows = "(2 - w, 2, 2 + w) x + (10, 20, 30) y", ["x + y <= (3, 4, 5)"]
+    problem = Problem.parse(objective, None, rows, parameters={"w": [0, 1]})
+    study = Study(problem, alpha=[0], samples=4, methods=["mehra"])
+    best = sweep.robustness(study, 0, True)["best"]  # x is never used, so w cannot matter
+    np.testing.assert_allclose(best.sel(w=0), best.sel(w=1))
+    alone = sweep.robustness(study, 0, True, parameters={"w": 0})["best"]
+    np.testing.assert_allclose(alone, best.sel(w=0))
+
+
+def test_a_worker_needs_no_registered_method_at_any_value_of_a_parameter(monkeypatch):
+    problem = Problem.parse("2 x + y", None, ["x + y <= b"], parameters={"b": [1, 3]})
+    with monkeypatch.context() as driver:
+        driver.setitem(METHODS, "mine", METHODS["mehra"])
+        job = Robustness(Study(problem, alpha=[0], methods=["mine"]), 0, False)
+        job.frame()
+    arrays = pickle.loads(pickle.dumps(job)).solve(1).arrays
+    assert arrays["value"].ravel().tolist() == pytest.approx([6, 6])
+
+
+def test_an_axis_may_not_be_named_like_the_dimension_of_the_rows():
+    with pytest.raises(sweep.SweepError, match="the parameter constraint: that is the name"):
+        sweep.robustness("max x\ns.t. x <= constraint\nparameters: constraint = [1, 2]")
+
+
+def test_the_findings_credit_no_plan_that_is_missing_at_some_value_of_a_parameter(cli):
+    rows = ["x + y <= cap", "x >= 2 alpha"]
+    problem = Problem.parse("(0, 2, 9) x + 3 y", None, rows, parameters={"cap": [1, 5]})
+    sweep.robustness(Study(problem, alpha=[0, 1], samples=3, methods=["mehra"]), 0, output="r.nc")
+    text = " ".join(cli("robustness", "r.nc", "--no-plot")[1].split())
+    assert "least for mehra at α = 0" in text
+    assert "mehra has no plan at α = 1, for at least one cap: infeasible" in text

@@ -42,3 +42,8 @@ def test_cells_without_an_optimum_give_a_note_and_no_indices():
 def test_a_study_without_perturbation_is_refused():
     with pytest.raises(sweep.SweepError, match="no coefficient is perturbed"):
         sweep.sensitivity(replace(STUDY, perturb=()))
+
+
+def test_a_family_is_not_told_to_take_a_perturbation_that_it_would_refuse():
+    with pytest.raises(sweep.SweepError, match="sweep export"):
+        sweep.tornado(sweep.Study(sweep.Family("dense", [2, 2])))
