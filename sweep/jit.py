@@ -65,7 +65,7 @@ _COMPILED = re.compile(r"sweep\.jit|numba")
 
 def routine(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return _once_a_type(numba.jit(**_INTERNAL)(function))
+    return _once_a_type(numba.jit(forceinline=False, **_INTERNAL)(function))
 
 
 def inline(function: Function) -> Function:
