@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sweep.arrays import Floats, Ints, Statuses
-from sweep.engine.kernel.lanes import WIDTH, Lanes, read, read_one
+from sweep.engine.kernel.lanes import WIDTH, Lanes, read_ahead, read_one
 from sweep.jit import inline
 from sweep.records import record
 
@@ -49,7 +49,7 @@ class Batch(NamedTuple):
 @inline
 def entry(lp: Batch, index: int, window: int) -> Lanes:
     """An entry in the cells `window`, `window + 1`, …"""
-    return read(lp.address[index] + 8 * window) * lp.factor[index]
+    return read_ahead(lp.address[index] + 8 * window) * lp.factor[index]
 
 
 @inline

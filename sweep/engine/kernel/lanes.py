@@ -25,6 +25,7 @@ Mask: TypeAlias = int
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
 _INDEX = ir.IntType(32)
+_AHEAD = 8 * (2 * WIDTH - 1)  # bytes to the last float of the next window
 
 
 class _LanesType(types.Type):
@@ -88,6 +89,21 @@ def read_one(_: Any, address: Any) -> Any:
         return builder.load(builder.inttoptr(args[0], ir.DoubleType().as_pointer()))
 
     return types.float64(types.int64), emit
+
+
+@intrinsic
+def read_ahead(_: Any, address: Any) -> Any:
+    """`read`, which also has the cache fetch the floats that follow. The CPU does not do so by
+    itself for hundreds of rows at once. Beyond a row's end, the request is harmless."""
+
+    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
+        later = builder.inttoptr(builder.add(args[0], args[0].type(_AHEAD)), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [later.type, _INDEX, _INDEX, _INDEX])
+        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(prefetch, [later, _INDEX(0), _INDEX(2), _INDEX(1)])  # data to read, into L2
+        return builder.load(builder.inttoptr(args[0], _VECTOR.as_pointer()), align=8)
+
+    return _lanes(types.int64), emit
 
 
 @intrinsic

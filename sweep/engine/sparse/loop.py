@@ -9,7 +9,7 @@ from sweep.engine.kernel import lanes
 from sweep.engine.kernel.basis import Answers
 from sweep.engine.kernel.batch import FIXED, FREE, Batch, window_of
 from sweep.engine.kernel.certificate import Candidate
-from sweep.engine.kernel.lanes import WIDTH, put, read
+from sweep.engine.kernel.lanes import WIDTH, put, read_ahead
 from sweep.engine.kernel.scaling import Scale
 from sweep.engine.sparse import factors, proof, simplex, vectors, vertex
 from sweep.engine.sparse.core import Core, Feed
@@ -72,7 +72,7 @@ def solve_batch(
             if not tried:
                 proof.clear(w.claims)
                 for k in range(core.moving):
-                    put(feed.window, k, read(feed.source[k] + 8 * window))
+                    put(feed.window, k, read_ahead(feed.source[k] + 8 * window))
             tried |= 1 << lane
             status = FAILED
             if patience > 0:
