@@ -15,6 +15,7 @@ from benchmarks.report import RESULTS, table, write
 
 _TESTS = ["tests/engine/test_certificate.py", "tests/engine/test_ordinary_lps.py"]
 _TESTS += ["tests/referee/test_soundness.py"]
+_QUICK = "not exact_definition"
 _PIVOTS = ("engine/kernel/basis.py", "magnitude(a) * RESIDUE >", "magnitude(a) * 0.0 >")
 _CAPS = [
     ("tolerances.py", "ACCURATE = 1e-7", "ACCURATE = 1e100"),
@@ -37,16 +38,7 @@ def failures(edits):
             text = (path := Path(folder, "sweep", name)).read_text("utf-8")
             assert text.count(old) == 1, f"{name} no longer has {old!r}"
             path.write_text(text.replace(old, new), "utf-8")
-        command = [
-            sys.executable,
-            "-m",
-            "pytest",
-            "-q",
-            "--tb=no",
-            "-k",
-            "not exact_definition",
-            *_TESTS,
-        ]
+        command = [sys.executable, "-m", "pytest", "-q", "--tb=no", "-k", _QUICK, *_TESTS]
         environment = os.environ | {"PYTHONPATH": folder, "COLUMNS": "200"}
         done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     return re.findall(r"^FAILED \S+::(\w+)", done.stdout, re.MULTILINE)

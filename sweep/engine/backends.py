@@ -19,11 +19,7 @@ from sweep.engine.starts import Hints
 from sweep.status import FAILED, NOT_RUN
 
 # The dense kernel pivots on a whole tableau, so it wins where that is small or mostly full.
-SMALL_TABLEAU, _FULL, _LARGEST_TABLEAU = (
-    1500,
-    0.3,
-    4_000_000,
-)
+SMALL_TABLEAU, _FULL, _LARGEST_TABLEAU = 1500, 0.3, 4_000_000
 
 _KEPT, _KEPT_TABLEAU = 16, 50_000  # workspaces for each thread, and the largest worth keeping
 _thread = threading.local()

@@ -38,14 +38,23 @@ class Form:
     names: Ints  # (variable,): the same in programs with the same variables and last parameter
 
     def bind(self, values: Sequence[Floats]) -> tuple[Batch, list[Floats]]:
-        """The batch for values (number, cell), and the arrays that must outlive it."""
+        """The batch for values (number, cell), and the arrays that must outlive it.
+
+        An array that is broadcast along the cells becomes factors of the row of ones.
+        """
         ones = np.ones((1, values[0].shape[1]))
         arrays = [*values, ones]
         parts = [weights @ arrays[source] for source, weights in self.sums.items()]
         arrays.append(np.ascontiguousarray(reduce(operator.iadd, parts)) if parts else ones)
         start, stride = np.array([(a.ctypes.data, a.strides[0]) for a in arrays]).T
         address = start[self.source] + stride[self.source] * self.source_row
-        return self.pattern._replace(cells=ones.size, address=address), arrays
+        factor = self.pattern.factor
+        for source, table in enumerate(values):
+            if table.strides[1] == 0:
+                own, factor = self.source == source, factor.copy()
+                factor[own] *= table[self.source_row[own], 0]
+                address[own] = ones.ctypes.data
+        return self.pattern._replace(cells=ones.size, address=address, factor=factor), arrays
 
     def variables_of(self, x: Floats) -> Floats:
         """The program's variables, from the LP's columns: a view, where they are a run of them."""

@@ -34,6 +34,7 @@ class Solver:
 
     backend: str = "native"
     starts: Starts = field(default_factory=Starts)
+    stretch: int = 1  # cells come in runs of so many, each a path of small steps
     lps: int = 0
     by_highs: int = 0
     pivots: int = 0  # of the sparse kernel
@@ -69,6 +70,7 @@ class Solver:
             out.status[:cells][~where] = _SKIPPED
         if count := cells if where is None else int(np.count_nonzero(where)):
             with self.starts.hints(lp, program.sign, form.names) as hints:
+                hints.stretch = self.stretch
                 self.by_highs += backend.solve(lp, out, hints)
             self.lps, self.pivots = self.lps + count, self.pivots + hints.pivots
         return _solution(program, form, out, cells)
@@ -78,7 +80,7 @@ def _for_kernel(table: Floats) -> Floats:
     """The kernel reads rows of floats by address, a whole window at a time."""
     if table.shape[1] < WIDTH:
         table = np.pad(table, [(0, 0), (0, WIDTH - table.shape[1])], mode="edge")
-    if table.dtype == np.float64 and table.strides[1] == table.itemsize:
+    if table.dtype == np.float64 and table.strides[1] in (0, table.itemsize):
         return table
     return np.ascontiguousarray(table, np.float64)
 

@@ -33,6 +33,7 @@ class Hints:
     own: Start | None = None  # of a like question
     other: Statuses | None = None  # (variable,): or the states in another; −1 where it has none
     is_near: bool = False  # whether that one has the same sense, and so an optimum close by
+    stretch: int = 1  # as in `Solver`
     found: Start | None = None
     pivots: int = 0
 

@@ -75,7 +75,7 @@ class Prepared:
         only_best: bool = False,
     ) -> Survey:
         """Without `settings`, at the first value of any axis."""
-        samples = draws.shift.shape[1]
+        samples, solver.stretch = draws.shift.shape[1], len(levels)
         settings = settings or self._first_setting(samples)
         with np.errstate(all="ignore"):
             cuts = self.cutter.cut(draws, levels, settings)

@@ -38,6 +38,7 @@ from sweep.store.loading import PathLike
 
 # Numbers in a chunk: enough to hide Python's share, and few enough to stay in the CPU's cache.
 _CHUNK_NUMBERS = 3_500_000
+_WARM_CELLS = 350  # a chunk may be twice as large to let so many cells share its cold start
 
 # glibc hands freed memory back to the system, to fault it in again for the next chunk, unless it
 # has seen a block this large freed. The block is never touched, so it costs nothing.
@@ -108,7 +109,9 @@ class Sweep(Job):
         """In one batch, counting samples × levels."""
         pattern, criteria = self.prepared.cutter.pattern, self.study.outline.criteria
         numbers = len(pattern.rows) + 8 * (len(pattern.signed) + 1) * len(criteria)
-        return min(max(_CHUNK_NUMBERS // numbers, 8), BACKENDS[self.backend].most_cells)
+        cells = _CHUNK_NUMBERS // numbers
+        cells = max(cells, min(2 * cells, _WARM_CELLS), 8)
+        return min(cells, BACKENDS[self.backend].most_cells)
 
     @cached_property
     def layout(self) -> Layout:

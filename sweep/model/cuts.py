@@ -50,7 +50,7 @@ class Cuts:
 
     numerators: Floats  # (ratio, 3 ends, variable + constant, cell)
     denominators: Floats  # (ratio, 2 ends, variable + constant, cell)
-    entries: Floats  # (entry, cell), of the pattern
+    entries: Floats  # (entry, cell), of the pattern; broadcast if all cells have the same
     upper_entries: Floats | None  # under `auto`, those that rank by upper ends alone
     row_level: Floats  # (cell,): the level at which the rows were cut
     indices: Callable[[], Floats]  # makes Yager's (2, variable + constant, cell) of N and D
@@ -93,6 +93,8 @@ class Cutter:
         self._objective, self._base = fixed[:first], np.empty((3, len(numbers), len(alpha)))
         self._base[:, :first] = _ends(problem, fixed[:first], 0, alpha)
         self._base[:, first:] = _ends(problem, fixed[first:], first, levels)
+        rows, fixed_rows = self._base[:, first:], not (moves[first:].any() or self._bounds)
+        self._are_rows_level = fixed_rows and bool((rows == rows[..., :1]).all())
 
     def _group(self, indices: Ints) -> Moving:
         names = [self.problem.coefficient_names[index] for index in indices]
@@ -138,7 +140,21 @@ class Cutter:
         level = self._row_levels(self._alpha[None, levels], settings.values)
         level = np.broadcast_to(level, bases.moving.shape[2:])[settings.of].ravel()
         indices = partial(self._indices, draws, levels, settings)
-        return Cuts(ratios[:, :3], ratios[:, 3:], rows(self._rows, entries), upper, level, indices)
+        if self._are_rows_steady(draws):
+            once = np.empty((entries, 1))
+            _fill(self._rows, self._bases(levels[:1], settings), draws.take(np.arange(1)), once)
+            region = np.broadcast_to(once, (entries, cells))
+        else:
+            region = rows(self._rows, entries)
+        return Cuts(ratios[:, :3], ratios[:, 3:], region, upper, level, indices)
+
+    def _are_rows_steady(self, draws: Draws) -> bool:
+        """Whether they are the same in every cell, as when only prices are uncertain."""
+        scale, shift = draws.scale[:, self._first :], draws.shift[self._first :]
+        parts = (slice(-1, None), slice(None))  # the last sample nearly always tells
+        return self._are_rows_level and all(
+            (each[..., part] == each[..., :1]).all() for part in parts for each in (scale, shift)
+        )
 
     def _bases(self, levels: Ints, settings: Settings, mean: bool = False) -> _Bases:
         """With `mean`, the objective's alone, and each cut is averaged over all heights."""

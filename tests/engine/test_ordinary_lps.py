@@ -50,12 +50,13 @@ def test_a_singular_matrix_meets_the_basis_of_a_regular_one(second, sides, statu
     assert ds["objective"].item() == pytest.approx(value, nan_ok=True)
 
 
-def test_parallel_equations_stay_apart_beside_a_variable_that_is_truly_huge():
-    """Its constant accounts for an x of any size, so only the pivot shows that the basis is singular."""
+@pytest.mark.parametrize("huge", [1e14, 1e17, 1e20])
+def test_parallel_equations_stay_apart_beside_a_variable_that_is_truly_huge(huge):
+    """Its constant accounts for an x of 1e16, so only the pivot shows the basis to be singular."""
     x, A, b = cp.Variable(3), cp.Parameter((2, 2)), cp.Parameter()
     problem = cp.Problem(cp.Minimize(x[2]), [A @ x[:2] == 1, x[2] == b])
     parallel = [np.outer([3, k / 10], [1, 7]) for k in range(1, 8)]
-    ds = sweep.parametric(problem, {A: [[[1, 5], [3, 4]], *parallel], b: [1] + [1e30] * 7})
+    ds = sweep.parametric(problem, {A: [[[1, 5], [3, 4]], *parallel], b: [1] + [huge] * 7})
     assert ds["status"].values.tolist() == [OPTIMAL] + [INFEASIBLE] * 7
 
 

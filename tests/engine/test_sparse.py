@@ -76,6 +76,21 @@ def test_planners_models_agree_with_highs(problem, handed_over):
     xr.testing.assert_allclose(ours, sweep.run(study, backend="highs"), rtol=1e-7, atol=1e-7)
 
 
+@pytest.mark.parametrize("levels", [8, 11, 17])
+def test_levels_that_are_walked_there_and_back_each_get_their_own_answer(levels, handed_over):
+    """Sample 1 has no region. The last has the rows of the first, and yet they are not steady."""
+    problem = models.transportation(12, 10, seed=1)
+    first = problem.constraints[0].name
+    supplies = sweep.Scenarios([f"{first}.rhs"], [[-1.0], [np.nan], [np.nan]])
+    prices = sweep.Perturbation(0.3, models.OBJECTIVE)
+    alpha = np.linspace(0, 1, levels).tolist()
+    study = sweep.Study(problem, alpha=alpha, methods=["borza"], perturb=[supplies, prices])
+    ours = sweep.run(study)
+    assert handed_over == []
+    assert (ours["status"].sel(sample=1) == sweep.Status.INFEASIBLE).all()
+    xr.testing.assert_allclose(ours, sweep.run(study, backend="highs"), rtol=1e-7, atol=1e-7)
+
+
 def test_no_number_depends_on_the_workers_or_on_what_ran_before(monkeypatch):
     monkeypatch.setattr(run, "_CHUNK_NUMBERS", 20_000)
     study = study_of(models.production(4, 6, seed=2), samples=40)

@@ -65,6 +65,16 @@ def _row(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [index])
 
 
+def _store(builder: Any, value: Any, pointer: Any) -> None:
+    """The fence keeps LLVM from making a masked store of a choice, which is slow on AMD's CPUs."""
+    builder.store(_unary(builder, "arithmetic.fence", value), pointer, align=8)
+
+
+def _unary(builder: Any, name: str, value: Any) -> Any:
+    kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.{name}.v{WIDTH}f64"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value])
+
+
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
     """One float in every lane."""
@@ -111,7 +121,7 @@ def write(_: Any, address: Any, value: Any) -> Any:
     """The reverse of `read`."""
 
     def emit(_: Any, builder: Any, __: Any, args: Any) -> None:
-        builder.store(args[1], builder.inttoptr(args[0], _VECTOR.as_pointer()), align=8)
+        _store(builder, args[1], builder.inttoptr(args[0], _VECTOR.as_pointer()))
 
     return types.void(types.int64, _lanes), emit
 
@@ -131,7 +141,7 @@ def put(_: Any, array: Any, index: Any, value: Any) -> Any:
     """The reverse of `get`."""
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
-        builder.store(args[2], _row(context, builder, array, *args[:2]), align=8)
+        _store(builder, args[2], _row(context, builder, array, *args[:2]))
 
     return types.void(array, types.int64, _lanes), emit
 
@@ -150,13 +160,7 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 @intrinsic
 def magnitude(_: Any, value: Any) -> Any:
     """The absolute value."""
-
-    def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        fabs = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{WIDTH}f64")
-        return builder.call(fabs, args)
-
-    return _lanes(_lanes), emit
+    return _lanes(_lanes), lambda _, builder, __, args: _unary(builder, "fabs", args[0])
 
 
 @intrinsic

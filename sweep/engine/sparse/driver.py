@@ -6,6 +6,7 @@ import numpy as np
 
 from sweep.engine.kernel.basis import Answers
 from sweep.engine.kernel.batch import Batch
+from sweep.engine.kernel.lanes import WIDTH
 from sweep.engine.kernel.scaling import ATTEMPTS, Scale, rescale
 from sweep.engine.sparse.cold import first_start
 from sweep.engine.sparse.core import Core, core_of, feed_of
@@ -15,10 +16,7 @@ from sweep.engine.sparse.vertex import CAREFUL, PIVOTS, PRICE
 from sweep.engine.starts import Hints, Start
 from sweep.status import FAILED, NOT_RUN
 
-_ROOM, _MORE_ROOM = (
-    8,
-    4,
-)  # for the factors, as a multiple (2 or more) of the matrix; and how it grows
+_ROOM, _MORE_ROOM = 8, 4  # for the factors, as a multiple of the matrix; and how it grows
 _HOPELESS = 4  # cells that fail in all units, after which the other failures are left too
 _KEPT = 8  # workspaces for each thread
 _thread = threading.local()
@@ -31,6 +29,7 @@ def solve_sparse(lp: Batch, out: Answers, hints: Hints) -> None:
     variables = np.concatenate([np.arange(lp.n), lp.n + core.row])
     state, ray = start.state[variables], start.ray.copy()
     hints.found = Start(start.state.copy(), start.scale, ray)
+    stretch = hints.stretch if hints.stretch >= WIDTH else lp.cells  # a window is not left empty
 
     def run(scale: Scale, careful: bool) -> None:
         room = _ROOM * (len(core.column_row) + core.m + 8)
@@ -39,7 +38,8 @@ def solve_sparse(lp: Batch, out: Answers, hints: Hints) -> None:
             tally = w.vertex.tally
             tally[:], tally[CAREFUL] = 0, careful
             w.claims.escape[: lp.n] = ray * scale.weight[: lp.n]
-            solve_batch(lp, core, feed_of(lp, core, values, scale, w.window), scale, state, w, out)
+            feed = feed_of(lp, core, values, scale, w.window)
+            solve_batch(lp, core, feed, scale, state, stretch, w, out)
             ray[:] = w.claims.escape[: lp.n] * scale.unit[: lp.n]
             hints.pivots += int(tally[PIVOTS])
             if tally[PRICE] != OUT_OF_ROOM:

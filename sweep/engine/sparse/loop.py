@@ -59,14 +59,22 @@ class Workspace(NamedTuple):
 
 @kernel
 def solve_batch(
-    lp: Batch, core: Core, feed: Feed, scale: Scale, start: Statuses, w: Workspace, out: Answers
+    lp: Batch,
+    core: Core,
+    feed: Feed,
+    scale: Scale,
+    start: Statuses,
+    stretch: int,
+    w: Workspace,
+    out: Answers,
 ) -> None:
     """Decide the cells that are NOT_RUN, as FAILED if need be, or stop when the factors need more
     room. `start` is the variables' states to start from, and becomes those of the first cell."""
     v, cold, first, patience = w.vertex, True, True, _PATIENCE
-    for cell in range(0, lp.cells, WIDTH):
-        window, tried = window_of(lp, cell), 0
-        for lane in range(WIDTH):
+    for turn in range(-(-lp.cells // stretch) * -(-stretch // WIDTH)):
+        cell, end, step = _cells_in_turn(lp, stretch, turn)
+        window, tried = window_of(lp, min(cell, end - step)), 0
+        for lane in range(cell - window, end - window, step):
             if out.status[window + lane] != NOT_RUN:
                 continue
             if not tried:
@@ -94,6 +102,17 @@ def solve_batch(
                 vertex.forget(v)
             elif tried >> lane & 1:
                 patience = min(patience + 1, _PATIENCE)
+
+
+@inline
+def _cells_in_turn(lp: Batch, stretch: int, turn: int) -> tuple[int, int, int]:
+    """The range of up to a window of cells. Every other stretch is walked backwards, as a field is
+    ploughed: the end of one sample's levels is nearer to the next one's end than to its start."""
+    windows = -(-stretch // WIDTH)
+    number, part = turn // windows, turn % windows
+    first = number * stretch + WIDTH * (windows - 1 - part if number % 2 else part)
+    end = max(min(first + WIDTH, (number + 1) * stretch, lp.cells), first)
+    return (end - 1, first - 1, -1) if number % 2 else (first, end, 1)
 
 
 @inline
