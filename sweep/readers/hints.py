@@ -11,7 +11,7 @@ _SIGNS = {
     "<": "strict inequalities are not linear programming; write <=",
     ">": "strict inequalities are not linear programming; write >=",
     "^": "a power of a variable is a product of variables, not linear; write x^L as x_L",
-    "number": "an operator is missing before it; write x1, 10000 and 2.5, not x 1, 10 000 and 2 1/2",
+    "number": "an operator is missing before it; write x1, 1000 and 2.5, not x 1, 1 000 and 2 1/2",
     "%": "write a per cent as a share, such as 0.05",
     "|": "an absolute value is not linear; write it as two rows",
     "∈": "write a range as 0 <= x <= 1; integer variables are not solved",

@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sweep.errors import SweepError, some
@@ -20,6 +20,9 @@ class Arrays(NamedTuple):
 
 def aligned(given: Arrays) -> Arrays:
     """With lists for pandas objects, in the order of `variables`, or else of the matrix."""
+    for name, value in given._asdict().items():
+        if isinstance(value, Mapping) and name != "variables":  # its keys would pass for values
+            raise SweepError(f"{name} is a dict; to align it by label, pass it as a pandas object")
     pandas = sys.modules.get("pandas")  # whoever has such an object has imported it
     kinds = (pandas.Series, pandas.DataFrame) if pandas else ()
     framed = {name: value for name, value in given._asdict().items() if isinstance(value, kinds)}

@@ -51,6 +51,7 @@ def from_latex(text: str) -> str:
 
 def _with_braces(text: str) -> str:
     """Printed braces group what stands in them, unless they only gather rows."""
+    text = re.sub(r"⦃(?= *\n)", "", text)  # as before an array
     parts, opened = re.split(f"({QUOTED}|[⦃⦄<>])", text), []
     for index, part in enumerate(parts):
         if part in ("⦃", "⦄"):

@@ -6,6 +6,7 @@ signs, which a study says with `bounds`, is read here.
 
 import math
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import takewhile
@@ -72,7 +73,7 @@ def read_pasted(text: str) -> Pasted:
                 model.parameters |= dict(map(_parameter, at_commas(listed[1])))
             statements.remove(Statement(words, place))
     in_bounds, known = False, {*model.parameters, *parameters_in_scope()}
-    for words, place in statements:
+    for words, place in _with_their_indices(statements):
         with at(place or shorten(words, 30)):
             setting = _SETTING.fullmatch(words.rstrip(",. "))
             if setting and setting[1].casefold() != "bounds" and not has_relation(setting[2]):
@@ -84,6 +85,16 @@ def read_pasted(text: str) -> Pasted:
                 rows += [Statement(_untilded(row, model), place) for row in _rows(words)]
     _Signs(model, rows, ranges).settle()
     return model
+
+
+def _with_their_indices(statements: list[Statement]) -> list[Statement]:
+    """The `j = 1, 2` of `x_j >= 0` may have a line of its own."""
+    joined = statements[:1]
+    for line in statements[1:]:
+        if _INDEXED.fullmatch(both := f"{joined[-1].text} {line.text}".rstrip(",. ")):
+            line = joined.pop()._replace(text=both)
+        joined.append(line)
+    return joined
 
 
 def _parameter(text: str) -> tuple[str, float | list[float]]:
@@ -146,10 +157,11 @@ def _rows(statement: str) -> Iterator[str]:
     for part in at_commas(text) if text.casefold() != "end" else ():
         pending.append(part)
         related |= has_relation(part)
-        if within := "∈" in part and _WITHIN.fullmatch(", ".join(pending)):
+        is_member = "∈" in part and "{" not in part.partition("∈")[2]
+        if is_member and (within := _WITHIN.fullmatch(", ".join(pending))):
             pending = [_as_range(within)]
         in_a_list = re.search(rf"(?:^|[<=>])[ {TILDE}]*+{_ONE}$", part[-300:])
-        if within or _SAYS_SIGN.search(part) or (related and not in_a_list):
+        if is_member or _SAYS_SIGN.search(part) or (related and not in_a_list):
             yield prefix + ", ".join(pending)
             prefix, pending, related = "", [], False
     if pending:
@@ -232,7 +244,7 @@ class _Signs:
         ]
         self._used = {key(name): name for name in [*names, *model.settings.get("variables", ())]}
         self._stems: dict[str, list[str]] = {}
-        for name in self._used.values():
+        for name in sorted(self._used.values(), key=_indices):
             self._stems.setdefault(re.sub(r"[\d_]+$", "", name).casefold(), []).append(name)
         self._stated: set[str] = set()
 
@@ -289,8 +301,9 @@ class _Signs:
             stem = re.sub(r"_?(?:[\d_]+|[ijkmn](?:_?[jkn])?)$", "", name) or name
             family = self._stems.get(stem.casefold(), [])
             if "..." in (before, after):
-                first, end = _indices(name), _indices(last if after == "..." else name)
-                names += [n for n in family if first <= _indices(n) <= (end or _indices(n))]
+                end = _indices(last if after == "..." else name)
+                stop = bisect_right(family, end, key=_indices) if end else None
+                names += family[bisect_left(family, _indices(name), key=_indices) : stop]
             else:
                 is_one = key(name) in self._used or name[-1].isdigit()
                 names += family if family and not is_one else [name]

@@ -26,7 +26,7 @@ _PIECE = re.compile(
 )
 _QUOTED = re.compile(QUOTED)
 _REMARK = re.compile(
-    r"(?<=[\w)\],.]) (?:\.{2,}+ ?)?[(\[](?![α-ω]\W)([^\W\d_]\w*+(?:[ -]\w++)*+)[)\]][,.]?$"
+    r"(?<=[\w)\],.]) (?:\.{2,}+ ?)?[(\[](?![j-uw-zα-ω][)\]])([^\W\d_]\w*+(?:[ -]\w++)*+)[)\]][,.]?$"
 )
 _TOWARDS = re.compile(rf"(?:→|⟶|->) ?({SENSE}) ?[,.]?$")
 _ITEM = re.compile(r"(?:\(?(\w{1,4})\)|(\d{1,3})\.|\*) (?=.)")
@@ -239,7 +239,8 @@ def _objectives(statements: list[Statement]) -> list[Statement]:
 def _last_head(text: str) -> str:
     """Of `total profit Z = f(x) = …`, all from the f."""
     words = re.match(r"(?:[^\W\d_]++ (?=[^\W\d]))++", text)
-    text = text[words.end() :] if words and HEAD.match(text, words.end()) else text
+    if words and HEAD.match(text, words.end()) and not re.search(rf"\b{SENSE}\b", words[0]):
+        text = text[words.end() :]
     head = HEAD.match(text)
     return text[head.end() :].lstrip() if head and HEAD.match(text, head.end()) else text
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
@@ -39,7 +39,7 @@ def check_names(
 ) -> None:
     """Warn of each, or refuse it if it cannot be meant. The columns `meant` are beyond doubt."""
     sides = [side for ratio in ratios for side in (ratio.numerator, ratio.denominator or ())]
-    in_objective = {term.column for side in sides for term in side} - {CONSTANT}
+    in_objective = Counter(t.column for side in sides for t in side if t.column != CONSTANT)
     uses: dict[int, list[_Use]] = defaultdict(list)
     for index, comparisons in enumerate(rows, 1):
         for comparison in comparisons:
@@ -125,13 +125,13 @@ def _is_greek(name: str) -> bool:
 
 
 def _strays(
-    names: Sequence[str], in_objective: set[int], uses: dict[int, list[_Use]]
+    names: Sequence[str], in_objective: Counter[int], uses: dict[int, list[_Use]]
 ) -> Iterator[tuple[int, str]]:
     """A name that stands in one place, and is two names run together, or a word among symbols."""
     known = {key(name) for name in names}
     words = [name for name in names if name.isalpha() and len(name) > 2]
     for column, name in enumerate(names):
-        if len(uses.get(column, ())) + (column in in_objective) != 1:
+        if len(uses.get(column, ())) + in_objective[column] != 1:
             continue
         parts = re.fullmatch(r"([^\W\d_](?:_?\d+)?)([^\W\d_](?:_?\d+)?)", name)
         if parts and key(parts[2]) in known:
@@ -144,7 +144,7 @@ def _strays(
 
 
 def _slips(
-    names: Sequence[str], in_objective: set[int], uses: dict[int, list[_Use]]
+    names: Sequence[str], in_objective: Counter[int], uses: dict[int, list[_Use]]
 ) -> Iterator[tuple[int, str]]:
     """A name that stands in one place, where a name that is nearly the same is missing."""
     places = [

@@ -403,3 +403,8 @@ def test_a_file_that_may_be_misread_is_warned_of(name, text, said):
 def test_an_lp_file_with_algebra_is_refused(row, reason):
     with pytest.raises(sweep.SweepError, match=reason):
         read("a.lp", f"Max\n x + y\nst\n c: {row}\nEnd")
+
+
+def test_the_keys_of_a_dict_are_not_taken_for_its_numbers():
+    with pytest.raises(sweep.SweepError, match="numerator is a dict"):
+        sweep.Problem.from_arrays({0: 5, 1: 7}, None, [[1, 2]], [4])

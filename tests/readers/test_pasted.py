@@ -126,6 +126,7 @@ def test_a_variable_without_a_sign_among_signed_ones_is_warned_of():
         ("max x s.t. x <= 4; z >= 0", "unknown variable 'z'"),
         ("max x s.t.\nx <= 4\n- x\n+ y <= 2", "line 3: does '- x' end the row above"),
         ("max x s.t. x <= 4; x >= 0 (integer)", "integer variables"),
+        ("max min Z = x s.t. x <= 4", "line 1"),
         ("max x s.t. x ∈ (0, 1)", "open end"),
         ("max x + 1\n-----\nx + 2\ns.t. x <= 4", "line 2: if this is a fraction's bar"),
         ("max x, x <= 4", "no objective"),
@@ -244,6 +245,7 @@ ROWS = ["2 x1 + x2 <= 8", "x1 + x3 = 5"]
     "text",
     [
         r"\max 2\left\{x_1 + x_2\right\} + x_3 \\ s.t. 8 - \{x_2 + x_1\} \ge x_1 \\ x_1+x_3=5",
+        r"\max 2x_1+2x_2+x_3 \\ s.t. 2x_1+x_2 \le 8 \\ \{\begin{gather} x_1+x_3=5 \end{gather}\}",
         "max {2 x1 + 2 x2} + x3 s.t. 2 {x1 + x2 / 2} <= 8; x1 + x3 = 5",
         "max 2x1+2x2+x3 (profit)\ns.t. 2x1+x2 <= 8 (i)\nx1+x3=5 ... (ii)\nx >= 0 (non-negativity)",
         "max 2x1+2x2+x3\ns.t. 2x1+x2 <= 8 [Machine 2]\nx1+x3 = 5, (C2)",
@@ -266,6 +268,7 @@ def test_braces_labels_and_phrases_do_not_change_the_problem(text):
     ("signs", "rows", "third"),
     [
         ("x_j >= 0, j = 1, 2; x3 <= 0", [], [-math.inf, 0]),
+        ("x_j >= 0,\nj = 1, 2\nx3 <= 0", [], [-math.inf, 0]),
         ("x1, ..., x2 >= 0; x3 free", [], [-math.inf, math.inf]),
         ("0 <= x_j <= 4 for j = 2, ..., 3; x1 >= 0", ["0 <= x2, x3 <= 4"], [0, math.inf]),
         ("0 <= x1, x2, x3 <= 4", ["x1, x2, x3 <= 4"], [0, math.inf]),
@@ -284,6 +287,7 @@ def test_a_range_holds_for_the_indices_that_are_listed(signs, rows, third):
         ("max x + y s.t.\n- x + y <= 4\n- x <= 3", "dash before every row"),
         ("max x̃ s.t. x̃ <= 4\nx̃ is non-negative triangular fuzzy number", "fuzzy_variables"),
         ("max x s.t. x <= 8 + 2 θ; θ ∈ [0, 1]", "'θ'.*write alpha"),
+        ("max x s.t. x <= 10 + 2 (z)", "'z'"),
         ("max 3 x + 2 xy s.t. x + y <= 4", "'xy'.*product"),
         (r"\max c_1x_1 + x_2 \\ s.t. x_1 + x_2 \le 4", "write a number for c1"),
         ("min 3 x + 100 dollars s.t. x >= 4", "'dollars'.*no row"),
