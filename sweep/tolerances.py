@@ -12,6 +12,10 @@ RESIDUAL = 1e-9
 # Its objective and its rows are also this near to right, in sizes that the data alone gives.
 ACCURATE = 1e-7
 
+# Those sizes are in units that were fitted to some cell. A constant or a cost counts for at most
+# so many times what it was there: one that has outgrown its unit would excuse every other row.
+GROWTH = 16.0
+
 # What rounding can hide in a sum, beside the sizes of its terms. It counts as part of a miss.
 ROUNDING = 2e-16
 

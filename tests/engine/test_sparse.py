@@ -1,5 +1,6 @@
 """The sparse kernel, made to take over at sizes that the referee can reach."""
 
+import cvxpy as cp
 import numpy as np
 import pytest
 import xarray as xr
@@ -59,6 +60,29 @@ def test_studies_have_their_exact_answers(sparse):
         assert check_study(kind, seed).faults == []
     for kind in planted.KINDS:
         assert planted.check_planted(kind, sparse, 420).faults == []
+
+
+@pytest.mark.parametrize("sparse", ["border"], indirect=True)
+@pytest.mark.parametrize("status", [sweep.Status.INFEASIBLE, sweep.Status.UNBOUNDED])
+def test_a_number_that_outgrows_its_unit_does_not_excuse_dependent_rows(sparse, status):
+    """In every other cell the last row is a mix of the others, and its constant is one too large.
+    Now and then, rounding that has grown over several steps leaves that a pivot."""
+    random, n, cells = np.random.default_rng(0), 3, 20_000
+    rows = random.integers(-99, 100, (cells, n, n + 1))
+    rows *= 10 ** random.integers(0, 5, rows.shape)
+    mix = random.integers(-9, 10, (cells // 2, n - 1))
+    rows[:, :, n] = random.integers(1, 10, (cells, n))
+    rows[1::2, -1] = np.einsum("ci,cij->cj", mix, rows[1::2, :-1]) + (np.arange(n + 1) == n)
+    x, apart = cp.Variable(n), cp.Variable()
+    A, b, huge = cp.Parameter((n, n)), cp.Parameter(n), cp.Parameter()
+    if status == sweep.Status.INFEASIBLE:
+        problem = cp.Problem(cp.Minimize(apart), [A @ x == b, apart == huge])
+    else:
+        cost = np.arange(1, n + 1) ** 0.5 @ x + huge * apart
+        problem = cp.Problem(cp.Minimize(cost), [A @ x == 0 * b, apart == 1])
+    values = {A: rows[..., :n], b: rows[..., n], huge: np.resize([1, 1e15], cells)}
+    found = sweep.parametric(problem, values, workers=1)["status"].values
+    np.testing.assert_array_equal(found, np.resize([sweep.Status.OPTIMAL, status], cells))
 
 
 def study_of(problem, **keys):

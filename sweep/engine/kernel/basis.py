@@ -102,7 +102,7 @@ def try_basis(
         load_cost(lp, window, c, objective)
         _solve_dual(lp, k, c, block)
         clean_dual(lp, c, k, scale, noise)
-        proved = check_optimum(lp, window, c, k, k, scale, tolerance, reach)
+        proved = check_optimum(lp, window, objective, c, k, k, scale, tolerance, reach)
         good &= proved | ~tied | (own if settled and objective == lp.objectives - 1 else 0)
         tied &= good & _ties(lp, k, c, block)
         if objective == 0:

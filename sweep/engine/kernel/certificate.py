@@ -39,7 +39,7 @@ from sweep.engine.kernel.lanes import (
 from sweep.engine.kernel.scaling import Scale
 from sweep.jit import inline, routine
 from sweep.records import record
-from sweep.tolerances import ACCURATE, NO_LIMIT, RESIDUE, ROUNDING, TIE
+from sweep.tolerances import ACCURATE, GROWTH, NO_LIMIT, RESIDUE, ROUNDING, TIE
 
 
 @record
@@ -119,9 +119,11 @@ def check_point(
     needed = largest * (tolerance + ROUNDING) * (1 / ACCURATE)  # with this, no row can pass its cap
     doubtful = good & (needed > reach)
     for p in range(lp.column_start[lp.n], lp.column_start[lp.n + 1]):
-        binds = good & ~c.loose[lp.n + lp.column_row[p]]
+        v, e = lp.n + lp.column_row[p], lp.column_entry[p]
+        binds = good & ~c.loose[v]
         if binds & doubtful:
-            side = magnitude(entry(lp, lp.column_entry[p], window))
+            most = splat(GROWTH * max(scale.fitted[e], scale.unit[v]))
+            side = smaller(magnitude(entry(lp, e, window)), most)
             forced = side / row_size(lp, window, lp.column_row[p], scale)
             reach = larger(where(binds, forced, 0.0), reach)
             doubtful &= needed > reach
@@ -134,6 +136,7 @@ def check_point(
 def check_optimum(
     lp: Batch,
     window: int,
+    objective: int,
     c: Candidate,
     columns: int,
     rows: int,
@@ -145,7 +148,8 @@ def check_optimum(
 
     `columns` and `rows` say how many of each are listed, and `reach` is that of `check_point`.
     """
-    stake = _largest_cost(lp, c, columns, scale)
+    most = splat(GROWTH * scale.unit[lp.n + lp.m + objective])
+    stake = smaller(_largest_cost(lp, c, columns, scale), most)
     good = check_columns(lp, window, c, rows, scale, tolerance, stake * ACCURATE)
     value = gap = splat(0.0)
     for a in range(columns):

@@ -34,7 +34,9 @@ def is_optimal(
         for dual_noise in NOISE:
             if feasible >> (cell - window) & 1:
                 rows = _take_dual(lp, y, scale.unit[lp.n + lp.m + objective], scale, c, dual_noise)
-                proved = check_optimum(lp, window, c, columns, rows, scale, tolerance, reach)
+                proved = check_optimum(
+                    lp, window, objective, c, columns, rows, scale, tolerance, reach
+                )
                 if proved >> (cell - window) & 1:
                     return True
     return False

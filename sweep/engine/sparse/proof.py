@@ -144,7 +144,7 @@ def certify(
             rows = _take_duals(lp, claims, objective, scale, c)
             clean_dual(lp, c, rows, scale, dual_noise)
             load_cost(lp, 0, c, objective)
-            proved = check_optimum(lp, 0, c, columns, rows, scale, tolerance, reach)
+            proved = check_optimum(lp, 0, objective, c, columns, rows, scale, tolerance, reach)
             if tied & ~claims.reached[objective + 1]:
                 proved &= claims.reached[objective + 1] | _confirm_pins(claims, c)
             good &= proved | ~tied
