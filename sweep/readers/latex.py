@@ -37,11 +37,15 @@ _PIECE = re.compile(
     | \$\$ | .""",
     re.VERBOSE | re.DOTALL,
 )
+_WORDS_OF_A_NAME = r"(?:[^:$\\\n<>=]|\\ )*+"
+_NO_SIGN_OF_LATEX = re.compile(  # a quoted name, a remark, or a row's name such as `$5 or $6:`
+    rf"{QUOTED}|(?<!\\)#.*|^{_WORDS_OF_A_NAME}(?:(?:\${_WORDS_OF_A_NAME}){{2}})*+:", re.MULTILINE
+)
 _UNESCAPED = {escape: sign for sign, escape in ESCAPED.items()}
 
 
 def is_latex(text: str) -> bool:
-    return bool(re.search(r"\\|\}_|\$.*\$", re.sub(rf"{QUOTED}|(?<!\\)#.*", "", text)))
+    return bool(re.search(r"\\|\}_|\$.*\$", _NO_SIGN_OF_LATEX.sub("", text)))
 
 
 def from_latex(text: str) -> str:

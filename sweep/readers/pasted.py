@@ -47,6 +47,7 @@ _SETTING = re.compile(
     r"(variables|ranking|constraint[_ ]alpha|fuzzy[_ ]variables|bounds) ?(?::|$) ?(.*)",
     re.IGNORECASE,
 )
+_MOST_EXPANDED = 5000  # names that shorthands such as x_j stand for, beyond a few for each use
 
 
 @dataclass
@@ -247,6 +248,7 @@ class _Signs:
         for name in sorted(self._used.values(), key=_indices):
             self._stems.setdefault(re.sub(r"[\d_]+$", "", name).casefold(), []).append(name)
         self._stated: set[str] = set()
+        self._names_left = _MOST_EXPANDED + 8 * len(names)
 
     def settle(self) -> None:
         model, says_all, says_any = self._model, False, False
@@ -307,6 +309,11 @@ class _Signs:
             else:
                 is_one = key(name) in self._used or name[-1].isdigit()
                 names += family if family and not is_one else [name]
+            if len(names) > self._names_left + len(written):
+                raise SweepError(
+                    "the same variables' signs are stated over and over; say each once"
+                )
+        self._names_left -= max(len(names) - len(written), 0)
         return list(dict.fromkeys(names)) or [name for name in given if name.strip(".")]
 
 

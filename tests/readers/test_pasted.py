@@ -296,3 +296,16 @@ def test_a_range_holds_for_the_indices_that_are_listed(signs, rows, third):
 def test_what_may_be_misread_is_warned_of(text, said):
     with pytest.warns(sweep.SweepWarning, match=said):
         parse(text)
+
+
+@pytest.mark.parametrize("name", ["$5 or $6", "US$ and CA$", "50% \\ cap"])
+def test_a_row_s_name_is_not_taken_for_latex(name):
+    assert sweep.Problem.parse("x", None, [f"{name}: x <= 3"]).constraints[0].name == name
+    assert parse(f"max x s.t.\n{name}: x <= 3").constraints[0].name == name
+
+
+def test_a_shorthand_cannot_make_a_short_text_into_a_long_one():
+    text = "max " + " + ".join(f"x{j}" for j in range(300)) + " s.t. x1 <= 3\n"
+    assert len(parse(text + "x_j >= 0").variables) == 300
+    with pytest.raises(sweep.SweepError, match="over and over"):
+        parse(text + "x_j >= 0\n" * 300)
