@@ -51,6 +51,8 @@ def check_names(
     }
     # A range such as 0 <= θ <= 1 is how a paper introduces its level, so it vouches for nothing.
     meant = {*meant} - {j for j in levels if any(use.alone for use in uses[j])}
+    # Nor does a sign for a name that has other limits and nothing else, as in 0 <= x_j <= 3.
+    meant -= {j for j, found in uses.items() if len(found) > 1 and all(u.alone for u in found)}
     stems = {re.sub(r"_?\d[\d_]*$", "", name) for name in names if name[-1].isdigit()}
     for column, found in uses.items():
         if column not in in_objective and column not in meant and column not in doubts:

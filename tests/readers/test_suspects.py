@@ -88,3 +88,9 @@ def test_a_perturbation_in_per_cent_is_told_its_share():
         sweep.Perturbation(10, distribution="normal")
     with pytest.raises(sweep.SweepError, match=r"for 25%, write 0\.25"):
         sweep.Perturbation(25)
+
+
+@pytest.mark.parametrize("rows", [["0 <= x_j <= 3"], ["x_j <= 3", "x_j >= 0"]])
+def test_a_sign_does_not_vouch_for_an_index(rows):
+    with pytest.raises(sweep.SweepError, match="'x_j' does not stand for all the variables"):
+        sweep.Problem.parse("x1 + x2", None, ["x1 + 2 x2 <= 9", *rows])
