@@ -19,10 +19,11 @@ from sweep.methods.rows import misses, rows_named
 from sweep.model.problem import Problem
 from sweep.model.study import Study
 from sweep.readers.study_file import StudyLike, read_study
-from sweep.status import FAILED, OPTIMAL, Status
+from sweep.status import BAD_DENOMINATOR, FAILED, OPTIMAL, Status
 from sweep.tolerances import RESIDUAL, RESIDUE, ROUNDING
 
-_SCAN = 1009  # steps of the first look; a prime, so that no round level is among them
+_SCANS = (1009, 10_007, 100_003)  # steps of the first look; primes, so that no level is round
+_SMALL = 2000  # coefficients, of a problem whose levels are so cheap that it gets the second
 _PARTS = 8  # that a step with a change is cut into
 _NARROW = 2e-11  # a step that is cut no further
 _APART = 1e-8  # changes that are nearer to one another are one
@@ -52,7 +53,7 @@ def breakpoints(
         whole = Study(study) if isinstance(study, Problem) else read_study(study)
         one = sample_study(whole.given(parameters).single(), sample)
     path = _Path(replace(one, methods=[method]), backend)
-    rows = [path.describe(change) for change in _merged(path, path.locate(_steps(path)))]
+    rows = [path.describe(change) for change in _merged(path, list(path.locate(_steps(path))))]
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"alpha": float})
 
 
@@ -69,6 +70,11 @@ class _Plans(NamedTuple):
     values: Floats  # (criterion, level)
     margins: Floats  # (variable + row, level): how far each is from zero, or from tight
 
+    def shapes(self) -> list[bytes]:
+        """Equal where the plan has the same status, variables and tight rows."""
+        packed = np.vstack([self.status.view("u1"), np.packbits(self.margins > RESIDUAL, axis=0)])
+        return [shape.tobytes() for shape in packed.T]
+
 
 class _Path:
     """One method's plan, as a function of the level."""
@@ -78,8 +84,14 @@ class _Path:
         self._rows = list(dict.fromkeys(self._job.prepared.cutter.row_owners))
         self._ends = rows_named(self._job.prepared.cutter.row_owners, self._rows)
         self.span = _span(study)
+        least = max(
+            10 * (len(study.alpha) - 1), 10_000 * (len(study.outline.coefficients) <= _SMALL)
+        )
+        self.scan = next(steps for steps in _SCANS if steps >= least)
         # Right at a change either shape is certified, so each level is asked once and believed.
         self.seen: dict[float, bytes] = {}
+        self._values: dict[float, Floats] = {}
+        self._small: dict[float, dict[int, float]] = {}  # the margins that may be dwindling
         self._units = np.ones((len(self._job.prepared.cutter.pattern.signed), 1))
         self._units = _usual_sizes(self.at(np.linspace(*self.span, 14)).x)
 
@@ -89,12 +101,18 @@ class _Path:
         return _Plans(*(np.concatenate(part, axis=-1)[..., place] for part in parts))
 
     def shapes(self, levels: Floats) -> list[bytes]:
-        """At rising levels: equal where the plan has the same status, variables and tight rows."""
-        return [
-            bytes([status]) + np.packbits(margins > RESIDUAL).tobytes()
-            for plans in self._batches(levels)
-            for status, margins in zip(plans.status, plans.margins.T, strict=True)
-        ]
+        """At rising levels."""
+        return [shape for plans in self._batches(levels) for shape in plans.shapes()]
+
+    def look(self, levels: Floats) -> None:
+        """Add those that are new to `seen`."""
+        new, start = sorted(set(levels.tolist()) - self.seen.keys()), 0
+        for plans in self._batches(np.array(new)):
+            some = new[start : (start := start + len(plans.status))]
+            self.seen.update(zip(some, plans.shapes(), strict=True))
+            self._values.update(zip(some, plans.values.T, strict=True))
+            for index, own in np.argwhere((plans.margins > RESIDUAL) & (plans.margins < _BLUR)):
+                self._small.setdefault(some[own], {})[index] = plans.margins[index, own]
 
     def _batches(self, levels: Floats) -> Iterator[_Plans]:
         (method,), step = self._job.methods.values(), min(self._job.most_cells, 4096)
@@ -113,19 +131,45 @@ class _Path:
             room = -misses(found.cells.region, z)[self._ends].max(axis=0)
             yield _Plans(status, x, values, np.concatenate([x / self._units, room]))
 
-    def locate(self, steps: Floats) -> list[_Change]:
-        """The change in each narrow step (2, step)."""
-        changes: list[_Change] = []
+    def locate(self, steps: Floats) -> Iterator[_Change]:
+        """The change in each narrow step (2, step).
+
+        Tolerances move a change: what dwindles counts as zero too soon, and two plans count as
+        tied before they are. So their lines, from a little further out, are followed to meet.
+        """
         for start in range(0, steps.shape[1], 256):
-            low, high = steps[:, start : start + 256]
-            levels = np.stack([low - _BLUR, low, high, high + _BLUR], axis=1)
-            plans = self.at(levels.ravel())
-            margins, values = (
-                own.reshape(-1, *levels.shape).swapaxes(0, 1)
-                for own in (plans.margins, plans.values)
-            )
-            changes += map(_locate, levels, margins, values)
-        return changes
+            some = steps[:, start : start + 256].T
+            plans = self.at((some + np.array([-_BLUR, _BLUR])).ravel())
+            for index, (low, high) in enumerate(some.tolist()):
+                far = _Plans._make(part[..., 2 * index : 2 * index + 2] for part in plans)
+                alpha = self._dwindled(low, high, far) or self._crossed(low, high, far)
+                yield _Change(alpha, low, high, abs(alpha - (low + high) / 2))
+
+    def _dwindled(self, low: float, high: float, far: _Plans) -> float | None:
+        for near, across, outer in zip((low, high), (high, low), far.margins.T, strict=True):
+            kept = np.unpackbits(np.frombuffer(self.seen[across], np.uint8)[1:])
+            beyond = [
+                margin / (outer[index] - margin)
+                for index, margin in self._small.get(near, {}).items()
+                # One that only just counts may fall slowly. A larger one may be cut off by a jump.
+                if not kept[index]
+                and outer[index] > margin * (1.001 if margin < 2 * RESIDUAL else 1.1)
+            ]
+            if beyond:
+                return float(near + np.sign(across - near) * np.median(beyond) * _BLUR)
+        return None
+
+    def _crossed(self, low: float, high: float, far: _Plans) -> float:
+        """The step's middle, unless each side is one plan's line, and the two lines cross."""
+        before, after, middle = self._values[low], self._values[high], (low + high) / 2
+        rises = np.stack([before - far.values[:, 0], far.values[:, 1] - after])  # over _BLUR
+        gap, size = after - before - rises.mean(axis=0) * (high - low) / _BLUR, abs(before)
+        turn = rises[1] - rises[0]
+        crossing = (abs(turn) > 100 * ROUNDING * size) & (abs(gap) < 10 * abs(turn))
+        crossing &= (abs(gap) <= RESIDUAL * size) & (low > _BLUR) & (high < 1 - _BLUR)
+        if not crossing.any() or far.shapes() != [self.seen[low], self.seen[high]]:
+            return middle
+        return float(middle - np.median(gap[crossing] / turn[crossing]) * _BLUR)
 
     def describe(self, change: _Change) -> dict[str, Any]:
         plans, problem = self.at(np.array([change.below, change.above])), self._study.outline
@@ -162,52 +206,35 @@ def _usual_sizes(x: Floats) -> Floats:
 
 def _steps(path: _Path) -> Floats:
     """(2, step): narrow steps across which the shape changes, in rising order."""
-    stretches = np.linspace(*path.span, _SCAN + 1)[None]
+    stretches = np.linspace(*path.span, path.scan + 1)[None]
     narrow: list[tuple[float, float]] = []
     while len(stretches):
-        new = sorted(set(stretches.ravel().tolist()) - path.seen.keys())
-        path.seen.update(zip(new, path.shapes(np.array(new)), strict=True))
+        path.look(stretches.ravel())
         shapes = np.array([[path.seen[level] for level in row] for row in stretches], object)
         own, part = np.nonzero(shapes[:, 1:] != shapes[:, :-1])
         low, high = stretches[own, part], stretches[own, part + 1]
         if len(low) > _MOST_CHANGES:
             raise SweepError(f"the plan changes at more than {_MOST_CHANGES:,} levels")
-        wide = high - low > _NARROW
+        # Among tied plans, each finer look would find more flickers.
+        distinct = np.array([len(set(row)) for row in shapes])
+        flickers = (np.bincount(own, minlength=len(shapes)) >= distinct)[own]
+        wide = high - low > np.where(flickers, _BLUR / _PARTS, _NARROW)
         narrow += zip(low[~wide], high[~wide], strict=True)
         stretches = np.linspace(low[wide], high[wide], _PARTS + 1, axis=1)
     return np.array(sorted(narrow)).reshape(-1, 2).T
-
-
-def _locate(levels: Floats, margins: Floats, values: Floats) -> _Change:
-    """From margins and criteria (…, level) on each side of a step, and a little further out.
-
-    Tolerances move a change: what dwindles counts as zero too soon, and two plans count as tied
-    before they are. So their lines are followed to where they meet.
-    """
-    middle = (levels[1] + levels[2]) / 2
-    for near, far, across in ((1, 0, 2), (2, 3, 1)):
-        fall = margins[:, far] - margins[:, near]
-        dwindling = (margins[:, near] > RESIDUAL) & (margins[:, across] <= RESIDUAL)
-        dwindling &= (margins[:, near] < _BLUR) & (fall > 0.1 * margins[:, near])
-        if dwindling.any():
-            beyond = np.median(margins[dwindling, near] / fall[dwindling])
-            alpha = float(levels[near] + beyond * (levels[near] - levels[far]))
-            return _Change(alpha, levels[1], levels[2], abs(alpha - middle))
-    gap, size = values[:, 2] - values[:, 1], abs(values[:, 1])
-    turn = (values[:, 3] - values[:, 2]) - (values[:, 1] - values[:, 0])
-    crossing = (abs(turn) > 100 * ROUNDING * size) & (abs(gap) < 10 * abs(turn))
-    crossing &= (abs(gap) <= RESIDUAL * size) & (levels[0] > 0) & (levels[3] < 1)
-    shift = np.median(gap[crossing] / turn[crossing]) * _BLUR if crossing.any() else 0.0
-    return _Change(float(middle - shift), levels[1], levels[2], abs(float(shift)))
 
 
 def _merged(path: _Path, changes: list[_Change]) -> Iterator[_Change]:
     """At a breakpoint the plan passes through a degenerate one, which makes several changes."""
     for group in _groups(path, changes):
         surest = max(group, key=lambda change: change.blur)
-        alpha = surest.alpha if surest.blur else (group[0].alpha + group[-1].alpha) / 2
-        end = next((end for end in path.span if abs(alpha - end) <= _BLUR), None)
         sides = np.array([group[0].below, group[-1].above])
+        if group[1:] and not surest.blur:
+            surest = next(path.locate(sides[:, None]))
+        if BAD_DENOMINATOR in (path.seen[level][0] for level in sides):  # no tolerance moves that
+            surest = group[0 if path.seen[sides[0]][0] == BAD_DENOMINATOR else -1]
+        alpha = surest.alpha
+        end = next((end for end in path.span if abs(alpha - end) <= _BLUR), None)
         before, after = shapes = [path.seen[level] for level in sides]
         # At an end there is no other side. Cuts often meet there, and their tie changes nothing.
         if before == after or (end is not None and before[0] == after[0]):
@@ -224,6 +251,9 @@ def _groups(path: _Path, changes: list[_Change]) -> list[list[_Change]]:
     for last, change in pairwise(changes):
         flickers = path.seen[change.above] in {path.seen[each.below] for each in groups[-1]}
         unsure = flickers or path.seen[last.above][0] == FAILED
+        if not unsure and _APART < (apart := change.alpha - last.alpha) < _BLUR:
+            # Around a plan that is truly best in between, the outer plans' lines meet there too.
+            unsure = next(path.locate(np.array([[last.below], [change.above]]))).blur > apart
         reach = max(_BLUR if unsure else _APART, 3 * last.blur, 3 * change.blur)
         if change.alpha - last.alpha > reach:
             groups.append([])

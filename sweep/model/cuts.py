@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sweep.arrays import Floats, Ints
-from sweep.errors import at
 from sweep.jit import kernel
 from sweep.model.formulas import LEVEL
 from sweep.model.moving import Moving
@@ -191,10 +190,11 @@ def _ends(problem: Problem, numbers: list[FuzzyNumber], first: int, alpha: Float
     fixed = [crisp(0.0) if isinstance(number, Varying) else number for number in numbers]
     ends = np.empty((3, len(numbers), len(alpha)))
     ends[:MIDDLE], ends[MIDDLE] = cut_all(fixed, alpha), cut_all(fixed, np.ones(1)).mean(axis=0)
-    for index, number in enumerate(numbers):
-        if isinstance(number, Varying):
-            with at(problem.coefficient_names[first + index]):
-                ends[:, index] = *number.cut(alpha), number.middle(alpha)
+    if places := [index for index, number in enumerate(numbers) if isinstance(number, Varying)]:
+        names = [problem.coefficient_names[first + index] for index in places]
+        varying = np.empty((3, len(places), 1, len(alpha)))
+        Moving([numbers[index] for index in places], names).ends({}, alpha[None], varying)
+        ends[:, places] = varying[:, :, 0]
     return ends
 
 

@@ -58,8 +58,11 @@ class Moving:
         for name, number in zip(self._names, self._numbers, strict=True):
             if isinstance(number, Varying):
                 for row in _rows(number, given)[0]:
-                    with at(name), at(f"at {describe(row)}"):
-                        number.given(row)
+                    with at(name):
+                        if row.keys() == {LEVEL}:
+                            number.at(row[LEVEL])
+                        with at(f"at {describe(row)}"):
+                            number.given(row)
 
 
 class _Corners:

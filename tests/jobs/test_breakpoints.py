@@ -33,7 +33,22 @@ def test_two_within_one_step_are_both_found(gap):
     assert table["entered"].tolist() == ["x2", "x3"]
 
 
-@pytest.mark.parametrize("size", [1, 1000])
+@pytest.mark.parametrize(("middle", "width"), [(0.35, 2e-4), (0.6096, 3e-4), (0.7506, 0.01)])
+def test_a_plan_that_changes_and_soon_changes_back_has_two(middle, width):
+    table = find(f"x1 + (1 + {width**2 / 4} - (alpha - {middle})^2) x2", None, ["x1 + x2 <= 1"])
+    assert table["alpha"].tolist() == near(middle - width / 2, middle + width / 2)
+    assert table["entered"].tolist() == ["x2", "x1"]
+
+
+def test_the_first_look_is_finer_than_the_study_s_grid(monkeypatch):
+    monkeypatch.setattr("sweep.jobs.breakpoints._SCANS", (11, 101))
+    monkeypatch.setattr("sweep.jobs.breakpoints._SMALL", 0)
+    problem = Problem.parse("x1 + (1.0001 - (alpha - 0.5)^2) x2", None, ["x1 + x2 <= 1"])
+    table = sweep.breakpoints(Study(problem, alpha=[0, 0.5, 1]), "mehra")
+    assert table["alpha"].tolist() == near(0.49, 0.51)
+
+
+@pytest.mark.parametrize("size", [1, 1000, 50_000])
 def test_a_slack_that_dwindles_slowly_is_followed_to_zero(size):
     rows = [f"a: x <= {size} + alpha", f"b: x <= {size + 0.3}"]
     (row,) = find("x", None, rows).itertuples()
@@ -127,3 +142,21 @@ def test_a_parameter_and_fuzzy_variables_are_taken(cli):
     sweep.run(Study(problem, alpha=[1]), output="p.nc")
     output = cli("breakpoints", "p.nc", "--method", "mehra", "--set", "top=7")[1]
     assert "0.500000000: x2.lower, x2.upper entered" in output
+
+
+def test_a_variable_that_flickers_as_it_dwindles_is_followed_to_zero():
+    table = find("gauss(1, 1, 0.01) x + 2 y", None, ["x + y <= 1"], method="exact")
+    assert table["alpha"].tolist() == near(np.exp(-0.5))  # where x's upper end falls to 2
+
+
+@pytest.mark.parametrize("level", [0.31, 0.52])
+def test_three_plans_that_cross_slowly_at_one_level_make_one_breakpoint(level):
+    drift = f"0.0001 (alpha - {level})"
+    table = find(f"(3.153 + {drift}) x + 3.153 y + (3.153 - {drift}) z", None, ["x + y + z <= 3"])
+    assert table["alpha"].tolist() == near(level)
+    assert table.loc[0, ["entered", "left"]].tolist() == ["x", "z"]
+
+
+def test_a_denominator_that_leaves_zero_is_not_moved_by_a_variable_that_enters_slowly():
+    table = find("x + 1", "x + (-1, 2, 3)", ["x <= 4"], method="exact")
+    assert table["alpha"].tolist() == near(1 / 3, 2 / 3)
