@@ -1,7 +1,7 @@
 """The affine map from a cvxpy problem's parameters to its LP's entries.
 
-`compiled_map` is the only code that touches cvxpy's private `param_prob`. `sampled_map` gets the
-same entries from the public interface, one cell at a time.
+`compiled_map` reads cvxpy's private `param_prob`, as its namesake for cones does. `sampled_map`
+gets the same entries from the public interface, one cell at a time.
 """
 
 from collections.abc import Sequence
@@ -44,13 +44,18 @@ def compiled_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -> Aff
     """cvxpy's own map, with all other parameters at their values. None if it fails its check."""
     try:
         affine = _read_private_map(problem, parameters)
-        entries = affine.weights @ np.concatenate([*(_numbers(p) for p in parameters), [1]])
+        entries = affine.weights @ present_numbers(parameters)
         ours = sp.coo_array((entries, (affine.rows, affine.columns)), affine.shape).tocsr()
         theirs = public_rows(problem).tocsr()
         excess = abs(ours - theirs) - CERTIFIED * abs(theirs)
     except (AttributeError, LookupError, TypeError, ValueError):
         return None
     return None if (excess.data > 0).any() else affine
+
+
+def present_numbers(parameters: Sequence[cp.Parameter]) -> Floats:
+    """What a map's weights multiply, at the parameters' present values."""
+    return np.concatenate([*map(_numbers, parameters), [1]])
 
 
 def _numbers(parameter: cp.Parameter) -> Floats:
@@ -76,8 +81,16 @@ def _read_private_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -
         ),
         shape=(len(places), constraints.shape[1]),
     )
+    weights = swept_weights(weights, private, problem, parameters)
+    return AffineMap((height + 1, n + 1), data["dims"].zero, *np.divmod(places, n + 1), weights)
 
-    def numbers_of(parameter: cp.Parameter) -> Ints:
+
+def swept_weights(
+    weights: sp.sparray, private: Any, problem: cp.Problem, parameters: Sequence[cp.Parameter]
+) -> sp.csr_array:
+    """From cvxpy's columns to those of `parameters` in C order, and one for all that is held."""
+
+    def columns_of(parameter: cp.Parameter) -> Ints:
         fortran = np.arange(parameter.size).reshape(parameter.shape, order="F")
         return private.param_id_to_col[parameter.id] + fortran.ravel()
 
@@ -86,10 +99,9 @@ def _read_private_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -
     held[-1] = 1.0
     for parameter in problem.parameters():
         if parameter.id not in swept:
-            held[numbers_of(parameter)] = _numbers(parameter)
-    varying = [weights[:, numbers_of(parameter)] for parameter in parameters]
-    weights = sp.hstack([*varying, sp.csr_array((weights @ held)[:, None])], format="csr")
-    return AffineMap((height + 1, n + 1), data["dims"].zero, *np.divmod(places, n + 1), weights)
+            held[columns_of(parameter)] = _numbers(parameter)
+    varying = [weights[:, columns_of(parameter)] for parameter in parameters]
+    return sp.hstack([*varying, sp.csr_array((weights @ held)[:, None])], format="csr")
 
 
 def sampled_map(

@@ -11,7 +11,7 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from sweep.arrays import Floats
+from sweep.engine.affine import present_numbers, swept_weights
 from sweep.engine.conic.data import Pattern
 from sweep.tolerances import CERTIFIED
 
@@ -42,7 +42,7 @@ def compiled_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -> Tab
     theirs = _public_matrix(problem)
     try:
         table = _private_map(problem, parameters)
-        numbers = np.concatenate([*map(_numbers, parameters), [1]])
+        numbers = present_numbers(parameters)
         excess = abs(table.pattern.matrix(table.weights @ numbers) - theirs)
         excess -= CERTIFIED * table.pattern.matrix(abs(table.weights) @ abs(numbers))
         if not (excess.data > 0).any():
@@ -50,10 +50,6 @@ def compiled_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -> Tab
     except (AttributeError, LookupError, TypeError, ValueError):
         pass
     return _probed_map(problem, parameters)
-
-
-def _numbers(parameter: cp.Parameter) -> Floats:
-    return np.asarray(parameter.value, float).ravel()
 
 
 def _public_matrix(problem: cp.Problem) -> sp.csc_array:
@@ -79,20 +75,7 @@ def _private_map(problem: cp.Problem, parameters: Sequence[cp.Parameter]) -> Tab
             column, row = np.divmod(terms.row.astype(np.int64), height)
             rows.append(top + row)
             columns.append(column)
-
-    def numbers_of(parameter: cp.Parameter) -> Any:
-        fortran = np.arange(parameter.size).reshape(parameter.shape, order="F")
-        return private.param_id_to_col[parameter.id] + fortran.ravel()
-
-    weights = sp.vstack(tensors, format="csc")
-    swept = {parameter.id for parameter in parameters}
-    held = np.zeros(weights.shape[1])
-    held[-1] = 1.0
-    for parameter in problem.parameters():
-        if parameter.id not in swept:
-            held[numbers_of(parameter)] = _numbers(parameter)
-    varying = weights[:, np.concatenate([numbers_of(parameter) for parameter in parameters])]
-    weights = sp.hstack([varying, sp.csc_array((weights @ held)[:, None])], format="csr")
+    weights = swept_weights(sp.vstack(tensors, format="csr"), private, problem, parameters)
     shape = (m + 1 + n, n + 1)
     return Table(*Pattern.gather(shape, np.concatenate(rows), np.concatenate(columns), weights))
 
