@@ -14,6 +14,7 @@ from sweep.jobs.worlds import Worlds
 from sweep.methods.minimax import minimax
 from sweep.model.study import Study
 from sweep.status import NOT_RUN, OPTIMAL
+from sweep.store.sources import check_dims
 
 MINIMAX = "minimax"
 
@@ -39,6 +40,19 @@ def quoted_points(study: Study) -> dict[str, Floats]:
             name += " (quoted)"
         points[name] = np.array(quote.x)
     return points
+
+
+def stored_plans(frame: xr.Dataset, study: Study) -> xr.Dataset:
+    """A result's plans, with the variables in the study's order. It may be a reshaped copy."""
+    labels = plan_labels(study)
+    for name, own in (("plan_status", ()), ("x", labels)):
+        if name not in frame:
+            raise SweepError(f"it has lost its variable {name!r} since it was written")
+        check_dims(frame[name].dims, ("plan", *study.axes, "alpha", *own))
+    for dim, names in labels.items():
+        if not set(names) <= set(frame[dim].values):
+            raise SweepError(f"it was trimmed along {dim!r} after it was written")
+    return frame[["plan_status", "x"]].sel(labels)
 
 
 def make_plans(worlds: Worlds, training: int, stored: xr.Dataset | None) -> Plans:

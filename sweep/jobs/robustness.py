@@ -13,7 +13,7 @@ from sweep import validate
 from sweep.arrays import Flags
 from sweep.errors import SweepError
 from sweep.jobs.answers import plan_labels, without_axes
-from sweep.jobs.plans import Plans, make_plans, plan_names
+from sweep.jobs.plans import Plans, make_plans, plan_names, stored_plans
 from sweep.jobs.run import Sweep
 from sweep.jobs.scores import FIELDS, score
 from sweep.jobs.stored import check_worlds, first_setting, realiser_of, study_of
@@ -169,11 +169,8 @@ class Robustness(Job):
         if self.realise:
             first = first_setting(study_of(stored.frame))
             check_worlds(realiser_of(study.given(first)), stored.attrs)
-        for name in ("x", "plan_status"):
-            if name not in stored.frame:
-                raise SweepError(f"it has lost its variable {name!r} since it was written")
         job = Robustness(study, training, realised, self.sweep.backend)
-        job.plans = job._plans(stored.frame[["plan_status", "x"]])
+        job.plans = job._plans(stored_plans(stored.frame, study))
         return job
 
     def solve(self, chunk: int, wanted: Flags | None = None) -> Solved:

@@ -1,7 +1,7 @@
 """The cells that a stored result holds, placed by their labels in a layout that covers them."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -76,11 +76,14 @@ def _check_fields(stored: Header, header: Header) -> None:
     for name, field in header.layout.fields.items():
         if name not in stored.layout.fields:
             raise SweepError(f"it has lost its variable {name!r} since it was written")
-        dims = stored.layout.fields[name].dims
-        for dim in set(dims) - set(field.dims):
-            raise SweepError(f"it was joined along the dimension {dim!r} after it was written")
-        for dim in set(field.dims) - set(dims):
-            raise SweepError(f"it has lost its dimension {dim!r} since it was written")
+        check_dims(stored.layout.fields[name].dims, field.dims)
+
+
+def check_dims(stored: Collection[Hashable], written: Collection[Hashable]) -> None:
+    for dim in set(stored) - set(written):
+        raise SweepError(f"it was joined along the dimension {dim!r} after it was written")
+    for dim in set(written) - set(stored):
+        raise SweepError(f"it has lost its dimension {dim!r} since it was written")
 
 
 def _places(stored: Header, header: Header, dim: str) -> Ints | range:

@@ -266,3 +266,27 @@ def test_the_findings_credit_no_plan_that_is_missing_at_some_value_of_a_paramete
     text = " ".join(cli("robustness", "r.nc", "--no-plot")[1].split())
     assert "least for mehra at α = 0" in text
     assert "mehra has no plan at α = 1, for at least one cap: infeasible" in text
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (
+            lambda ds: xr.concat([ds, ds], "run", data_vars="all"),
+            "joined along the dimension 'run'",
+        ),
+        (lambda ds: ds.isel(alpha=0), "lost its dimension 'alpha'"),
+        (lambda ds: ds.isel(variable_name=[1]), "trimmed along 'variable_name'"),
+        (lambda ds: ds.isel(variable_name=[1, 0]), None),
+    ],
+)
+def test_a_reshaped_copy_grows_by_its_labels_or_is_refused_with_the_cause(change, cause):
+    problem = Problem.parse("3 x + y", None, ["x + y <= 4"])
+    study = Study(problem, alpha=[0, 1], samples=3, perturb=Perturbation(0.1), methods=["mehra"])
+    change(sweep.robustness(study, 0)).to_netcdf("r.nc")
+    if cause:
+        with pytest.raises(sweep.SweepError, match=cause):
+            sweep.robustness(study, samples=5, output="r.nc")
+    else:
+        grown = sweep.robustness(study, samples=5, output="r.nc")
+        assert (grown["x"].sel(variable_name="x") == 4).all() and (grown["regret"] == 0).all()
