@@ -78,7 +78,9 @@ class Solver:
 
 def _for_kernel(table: Floats) -> Floats:
     """The kernel reads rows of floats by address, a whole window at a time."""
-    if table.shape[1] < WIDTH:
+    if table.shape[1] == 1:
+        table = np.broadcast_to(table, (len(table), WIDTH))
+    elif table.shape[1] < WIDTH:
         table = np.pad(table, [(0, 0), (0, WIDTH - table.shape[1])], mode="edge")
     if table.dtype == np.float64 and table.strides[1] in (0, table.itemsize):
         return table

@@ -11,7 +11,7 @@ from sweep.engine.sparse.core import Core
 from sweep.engine.sparse.vertex import AT_LOWER, AT_UPPER, BASIC
 from sweep.engine.starts import Hints, Start
 
-COLD_ROWS = 300  # from so many, HiGHS with presolve finds a first basis sooner than we do
+COLD_ROWS = 1500  # from so many, HiGHS with presolve finds a first basis sooner than we do
 
 
 def first_start(lp: Batch, core: Core, cell: int, hints: Hints) -> Start:
