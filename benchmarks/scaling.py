@@ -24,7 +24,7 @@ from benchmarks.report import (
 )
 from benchmarks.workloads import small_bases
 
-_ROUNDS = 5
+_ROUNDS = 11
 
 
 def _timed(study, workers=1):

@@ -74,7 +74,7 @@ class Backend(NamedTuple):
 
 
 BACKENDS = {
-    "native": Backend(_native, public=False, most_cells=16_384),
+    "native": Backend(_native, public=False, most_cells=32_768),
     "highs": Backend(_highs, public=False, most_cells=512),
     "cvxpy": Backend(_cvxpy, public=True, most_cells=32),
 }
