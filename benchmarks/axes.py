@@ -12,6 +12,10 @@ from benchmarks.report import against, figure, machine, one_core, side_by_side, 
 _VALUES = 40
 _SIZES = {(3, 3): 4000, (6, 5): 2000, (15, 10): 400}  # (variables, rows): samples
 _METHODS = ["borza", "mehra", "exact"]
+_ALONE_AND_TOGETHER = {
+    "the default four": ["borza", "mehra", "das", "exact"],
+    **{f"`{name}`{'†' * (name == 'das')}": [name] for name in ("borza", "mehra", "das", "exact")},
+}
 
 
 def _triangles(random, low, high, shape, reach):
@@ -71,11 +75,9 @@ def with_fuzzy_variables(n, m, samples):
         perturb = sweep.Perturbation(
             0.3, of="position" if signed else "both", targets=["numerator"]
         )
-        for method in ("borza", "mehra", "das", "exact"):
-            study = sweep.Study(ours, methods=[method], perturb=perturb, samples=samples)
-            ratios[f"`{method}`{'†' * (method == 'das')}, {name}"] = _ratio(
-                study, replace(study, problem=theirs)
-            )
+        for label, methods in _ALONE_AND_TOGETHER.items():
+            study = sweep.Study(ours, methods=methods, perturb=perturb, samples=samples)
+            ratios[f"{label}, {name}"] = _ratio(study, replace(study, problem=theirs))
     return ratios
 
 

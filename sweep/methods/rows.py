@@ -34,8 +34,9 @@ def room(region: Region, z: Floats) -> Floats:
 def _by_row(region: Region, z: Floats, relative: bool) -> Floats:
     pattern, dense = region.pattern, np.ascontiguousarray
     out, sizes = np.empty((pattern.height, region.count)), np.empty((2, region.count))
-    starts = np.searchsorted(pattern.rows, np.arange(pattern.height + 1))
-    _add_up(starts, pattern.columns, dense(region.entries), dense(z), relative, out, sizes)
+    used = np.flatnonzero(z.any(axis=1)[pattern.columns])  # a plan leaves most variables at zero
+    starts = np.searchsorted(pattern.rows[used], np.arange(pattern.height + 1))
+    _add_up(starts, used, pattern.columns, dense(region.entries), dense(z), relative, out, sizes)
     np.abs(out[: pattern.equalities], out=out[: pattern.equalities])
     return out
 
@@ -43,6 +44,7 @@ def _by_row(region: Region, z: Floats, relative: bool) -> Floats:
 @kernel
 def _add_up(
     starts: Ints,
+    used: Ints,
     columns: Ints,
     entries: Floats,
     z: Floats,
@@ -55,7 +57,7 @@ def _add_up(
         total = out[row]
         for cell in range(len(total)):
             total[cell] = left[cell] = right[cell] = 0.0
-        for entry in range(starts[row], starts[row + 1]):
+        for entry in used[starts[row] : starts[row + 1]]:
             own, x = entries[entry], z[columns[entry]]
             size = right if columns[entry] == len(z) - 1 else left
             for cell in range(len(total)):
