@@ -99,6 +99,8 @@ def main():
         "[docs/methods.md](../docs/methods.md#errata).",
         table(["example", "α", "method", "quantity", "printed", "ours", "verdict"], rows),
         *against_das(),
+        "## Example 3 at every level",
+        "![Mean ε against α for Example 3, in 10,000 samples](example3.png)",
         f"{FOOTNOTE}.",
     )
     ax = sweep.plot_epsilon(sweep.run("example3", samples=10_000))
