@@ -64,12 +64,16 @@ def _plain_character(character: str) -> str:
 
 def spelling(name: str) -> str:
     """The name that a result shows: x1 for x_1 and x_{1}, but plant_2 for plant_2."""
+    if name.isalnum():
+        return name
     name = re.sub(r"\{(.*)\}", lambda inner: re.sub("[, ]+", "_", inner[1].strip()), name)
     return re.sub(r"^([^\W\d_])_(?=\d)", r"\1", name)
 
 
 def key(name: str) -> str:
     """What all spellings of one variable have in common."""
+    if name.isascii() and name.isalnum():
+        return name
     name = plain(name)
     return re.sub(r"(?<=[^\W\d_])_(?=\d)", "", spelling(name)) if re.fullmatch(NAME, name) else name
 
