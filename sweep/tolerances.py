@@ -36,6 +36,9 @@ RAY_MISS = 1e-4
 # A limit this large, such as the largest float, is no limit.
 NO_LIMIT = 1e300
 
+# A point this large can drown a row's constant, so it does not show that the region has a point.
+FAR = 1e8
+
 # A difference this small beside its operands is what rounding left of a zero.
 RESIDUE = 1e-12
 

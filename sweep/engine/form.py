@@ -56,6 +56,19 @@ class Form:
                 address[own] = ones.ctypes.data
         return self.pattern._replace(cells=ones.size, address=address, factor=factor), arrays
 
+    def spread_of_constants(self, arrays: Sequence[Floats], cells: Ints) -> Floats:
+        """In some cells of a bound batch, the largest limit ÷ the smallest that is not zero."""
+        lp, largest, smallest = self.pattern, np.zeros(len(cells)), np.full(len(cells), np.inf)
+        entries = lp.column_entry[lp.column_start[lp.n] :]
+        for source in np.unique(self.source[entries]):
+            own = entries[self.source[entries] == source]
+            with np.errstate(over="ignore"):
+                sizes = abs(arrays[source][np.ix_(self.source_row[own], cells)].T * lp.factor[own])
+            largest = np.maximum(largest, sizes.max(axis=1, where=sizes < NO_LIMIT, initial=0))
+            smallest = np.minimum(smallest, sizes.min(axis=1, where=sizes > 0, initial=np.inf))
+        with np.errstate(over="ignore"):
+            return largest / smallest
+
     def variables_of(self, x: Floats) -> Floats:
         """The program's variables, from the LP's columns: a view, where they are a run of them."""
         return self.outputs @ x if self._run is None else x[self._run]

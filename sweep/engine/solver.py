@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sweep.arrays import Flags, Floats, Statuses
+from sweep.arrays import Flags, Floats, Ints, Statuses
 from sweep.engine.backends import BACKENDS, is_large
 from sweep.engine.form import Form
 from sweep.engine.kernel.basis import Answers
+from sweep.engine.kernel.batch import Batch
 from sweep.engine.kernel.lanes import WIDTH
 from sweep.engine.program import Program
-from sweep.engine.starts import Starts
-from sweep.status import NOT_RUN, OPTIMAL
+from sweep.engine.starts import Hints, Starts
+from sweep.status import INFEASIBLE, NOT_RUN, OPTIMAL, UNBOUNDED
+from sweep.tolerances import FAR
 
 _SKIPPED = -1
 
@@ -57,14 +59,8 @@ class Solver:
         if where is not None and backend.public:  # cvxpy refuses the NaN of a cell left out
             tables = [np.where(where, table, 0.0) for table in tables]
         form, tables = program.prepare(tables, backend.public)
-        lp, _alive = form.bind([_for_kernel(table) for table in tables])
-        out = Answers(
-            status=np.zeros(lp.cells, np.int8),
-            value=np.zeros((1, lp.cells)),
-            x=np.zeros((lp.n, lp.cells)),
-            dual=np.zeros((lp.n + lp.m if program.duals else 0, lp.cells)),
-            unique=np.zeros(lp.cells, np.bool_),
-        )
+        lp, arrays = form.bind([_for_kernel(table) for table in tables])
+        out = _no_answers(lp, program.duals)
         out.status[cells:] = _SKIPPED
         if where is not None:
             out.status[:cells][~where] = _SKIPPED
@@ -73,7 +69,38 @@ class Solver:
                 hints.stretch = self.stretch
                 self.by_highs += backend.solve(lp, out, hints)
             self.lps, self.pivots = self.lps + count, self.pivots + hints.pivots
+            if len(far := _far_cells(lp, form, arrays, out)):
+                out.status[far[self._is_empty(lp, far)]] = INFEASIBLE
         return _solution(program, form, out, cells)
+
+    def _is_empty(self, lp: Batch, cells: Ints) -> Flags:
+        """With no objective to push a point far out, whether a ray shows that there is none."""
+        factor, out = lp.factor.copy(), _no_answers(lp, duals=False)
+        factor[lp.row_start[lp.m] :] = 0.0
+        out.status[:] = _SKIPPED
+        out.status[cells] = NOT_RUN
+        self.by_highs += BACKENDS[self.backend].solve(lp._replace(factor=factor), out, Hints())
+        self.lps += len(cells)
+        return out.status[cells] == INFEASIBLE
+
+
+def _no_answers(lp: Batch, duals: bool) -> Answers:
+    return Answers(
+        status=np.zeros(lp.cells, np.int8),
+        value=np.zeros((1, lp.cells)),
+        x=np.zeros((lp.n, lp.cells)),
+        dual=np.zeros((lp.n + lp.m if duals else 0, lp.cells)),
+        unique=np.zeros(lp.cells, np.bool_),
+    )
+
+
+def _far_cells(lp: Batch, form: Form, arrays: Sequence[Floats], out: Answers) -> Ints:
+    """Those whose point may lie at one limit so large that another is lost in its rounding."""
+    if lp.column_start[lp.n + 1] - lp.column_start[lp.n] < 2:
+        return np.empty(0, np.int64)
+    far = (out.status == OPTIMAL) & ((out.x.max(axis=0) > FAR) | (out.x.min(axis=0) < -FAR))
+    cells = np.flatnonzero(far | (out.status == UNBOUNDED))
+    return cells[form.spread_of_constants(arrays, cells) > FAR] if len(cells) else cells
 
 
 def _for_kernel(table: Floats) -> Floats:

@@ -12,6 +12,7 @@ from sweep.methods.region import Region
 from sweep.model.cuts import LOWER, MIDDLE, UPPER, Cuts, Pattern
 from sweep.model.problem import Problem
 from sweep.status import BAD_DENOMINATOR, FAILED, INFEASIBLE, NOT_ATTAINED, OPTIMAL, UNBOUNDED
+from sweep.tolerances import FAR
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ def survey(
     if (doubtful := doubtful & (status == OPTIMAL)).any():
         statuses = np.stack([found.status for found in best])
         status[doubtful] = _diagnose(region, statuses, doubtful)[doubtful]
+    if (far := _is_far(best[0].x) & (status == OPTIMAL)).any():
+        status[region.feasibility(where=far) == INFEASIBLE] = INFEASIBLE
 
     going = _going(status)
     least: list[Least] = []
@@ -87,6 +90,11 @@ def _likely_sign(criterion: Criterion) -> Floats:
     """Of its best. A cost that is minimised has become a numerator with no positive term."""
     first = criterion.numerator[:, 0]
     return np.full(criterion.numerator.shape[1], 1.0 if first.max() > 0 else -1.0)
+
+
+def _is_far(z: Floats) -> Flags:
+    """Such a point loses the rows' constants in its rounding, so S may be empty after all."""
+    return np.maximum(z.max(axis=0), -z.min(axis=0)) > FAR * z[-1]
 
 
 def _going(status: Statuses) -> Flags | None:

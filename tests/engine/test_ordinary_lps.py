@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import sweep
-from sweep.engine import backends, external
+from sweep.engine import backends, external, solver
 from sweep.engine.program import Program
 from sweep.engine.solver import Solver
 from sweep.status import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
@@ -52,12 +52,54 @@ def test_a_singular_matrix_meets_the_basis_of_a_regular_one(second, sides, statu
 
 @pytest.mark.parametrize("huge", [1e14, 1e17, 1e20])
 def test_parallel_equations_stay_apart_beside_a_variable_that_is_truly_huge(huge):
-    """Its constant accounts for an x of 1e16, so only the pivot shows the basis to be singular."""
     x, A, b = cp.Variable(3), cp.Parameter((2, 2)), cp.Parameter()
     problem = cp.Problem(cp.Minimize(x[2]), [A @ x[:2] == 1, x[2] == b])
     parallel = [np.outer([3, k / 10], [1, 7]) for k in range(1, 8)]
     ds = sweep.parametric(problem, {A: [[[1, 5], [3, 4]], *parallel], b: [1] + [huge] * 7})
     assert ds["status"].values.tolist() == [OPTIMAL] + [INFEASIBLE] * 7
+
+
+def regular_then_parallel():
+    """Every other matrix has parallel rows, so that A x = 1 has no solution."""
+    random = np.random.default_rng(0)
+    matrices = random.integers(1, 10, (400, 2, 2)) / 10
+    matrices[1::2, 1] = matrices[1::2, 0] * random.integers(2, 9, (200, 1))
+    return matrices
+
+
+@pytest.mark.parametrize("far", [1e18, 1e25])
+def test_a_pivot_of_rounding_is_refused_where_the_caps_cannot_see(far, monkeypatch):
+    """The limit accounts for an x of 1e16, so only the pivot shows the basis to be singular."""
+    monkeypatch.setattr(solver, "FAR", np.inf)
+    x, A = cp.Variable(4), cp.Parameter((2, 2))
+    rows = [A @ x[:2] == 1, cp.sum(x[:3]) <= far, x[3] <= 1]
+    ds = sweep.parametric(cp.Problem(cp.Maximize(x[2] + x[3]), rows), {A: regular_then_parallel()})
+    assert set(ds["status"].values[1::2]) == {INFEASIBLE}
+
+
+@pytest.mark.parametrize("backend", ["native", "highs"])
+@pytest.mark.parametrize("far", [1e10, 1e12, 1e15, 1e20, 1e30])
+@pytest.mark.parametrize("shape", ["box", "line"])
+def test_a_far_limit_that_binds_does_not_make_parallel_equations_meet(shape, far, backend):
+    x, A, matrices = cp.Variable(4), cp.Parameter((2, 2)), regular_then_parallel()
+    if shape == "box":
+        gain, rows = x[0], [x <= far, x >= -far]
+    else:
+        gain, rows = x[0] + x[2] + x[3], [x[2] + x[3] <= far, x[3] >= 0, x[0] + x[1] <= x[2] + 1]
+    problem = cp.Problem(cp.Maximize(gain), [A @ x[:2] == 1, *rows])
+    status = sweep.parametric(problem, {A: matrices}, backend=backend)["status"].values
+    assert set(status[1::2]) == {INFEASIBLE}
+    assert set(status[abs(np.linalg.det(matrices)) > 1e-3]) == {OPTIMAL}
+
+
+@pytest.mark.parametrize("backend", ["native", "highs"])
+@pytest.mark.parametrize("far", [1e12, 1e15, 1e30])
+@pytest.mark.parametrize(("side", "status"), [(9, INFEASIBLE), (3, OPTIMAL)])
+def test_a_ratio_at_a_far_limit_has_a_region_or_says_so(side, status, far, backend):
+    rows = ["(3 - alpha) x1 - 2 x2 = 1", f"6 x1 - 6 x2 = {side}", f"x1 <= {far}", "x3 <= 4"]
+    problem = sweep.Problem.parse("x1 + x3 - 9", "x2 + 1", rows)
+    ds = sweep.run(sweep.Study(problem, methods=["borza"]), backend=backend)
+    assert ds["status"].sel(alpha=1).item() == status
 
 
 @every_backend
