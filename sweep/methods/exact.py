@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sweep.arrays import Flags, Floats
+from sweep.arrays import Flags, Floats, Statuses
 from sweep.methods.cells import Cells
 from sweep.methods.efficiency import dominate, raise_above
 from sweep.methods.region import Points
@@ -11,6 +11,7 @@ from sweep.status import FAILED, NOT_ATTAINED, OPTIMAL
 from sweep.tolerances import CERTIFIED, SAME_VALUE
 
 _STEPS = 60  # it converges superlinearly, in a handful
+_WORTH_COPYING = 0.4  # the share of cells still going, below which they are taken apart
 
 
 def exact(cells: Cells) -> Points:
@@ -21,6 +22,8 @@ def exact(cells: Cells) -> Points:
             ideal = short & (cells.epsilon(cells.values(other)) == 0)
             np.copyto(z, other, where=ideal)
             short &= ~ideal
+    if short.all():
+        return _minimise_epsilon(cells)
     if len(rest := np.flatnonzero(short)):  # elsewhere one point is best in every criterion
         status[rest], z[:, rest], _ = _minimise_epsilon(cells.take(rest))
     return Points(status, z)
@@ -31,23 +34,30 @@ def _minimise_epsilon(cells: Cells) -> Points:
     z = cells.maximisers[0]
     for other in cells.maximisers[1:]:
         z = least_epsilon_between(cells, z, other)
-    status = np.full(z.shape[1], FAILED, np.int8)
-    tied = np.zeros(z.shape[1], bool)
-    going, some = np.arange(z.shape[1]), cells
-    epsilon = cells.epsilon(cells.values(z))
-    for _ in range(_STEPS):
-        found = raise_above(some, z[:, going], some.best - epsilon)
-        reached = some.epsilon(some.values(found.x))
-        z[:, going], tied[going] = found.x, ~found.unique
-        # Each criterion is computed to its own precision; the coarsest limits that of ε.
-        gain = (epsilon - reached) / (np.abs(some.best).max(axis=0) + epsilon)
-        status[going[(gain >= -CERTIFIED) & (gain <= SAME_VALUE)]] = OPTIMAL
-        falling = np.flatnonzero(gain > SAME_VALUE)
-        if not len(falling):
-            break
-        going, some, epsilon = going[falling], some.take(falling), reached[falling]
+    status, z, tied = _descend(cells, z, cells.epsilon(cells.values(z)), _STEPS)
     status[(status == OPTIMAL) & (z[-1] == 0)] = NOT_ATTAINED
     return Points(status, _make_efficient(cells, z, tied & (status == OPTIMAL)))
+
+
+def _descend(
+    cells: Cells, z: Floats, epsilon: Floats, steps: int, going: Flags | None = None
+) -> tuple[Statuses, Floats, Flags]:
+    """From z, which has that ε: the status, the last point, and whether others tie with it."""
+    found = raise_above(cells, z, cells.best - epsilon, going)
+    z, tied, reached = found.x, ~found.unique, cells.epsilon(cells.values(found.x))
+    # Each criterion is computed to its own precision; the coarsest limits that of ε.
+    gain = (epsilon - reached) / (np.abs(cells.best).max(axis=0) + epsilon)
+    status = np.full(len(gain), FAILED, np.int8)
+    status[(gain >= -CERTIFIED) & (gain <= SAME_VALUE)] = OPTIMAL
+    falling = (gain > SAME_VALUE) & (steps > 1)
+    if falling.mean() > _WORTH_COPYING:
+        later = _descend(cells, z, reached, steps - 1, falling)
+        for own, new in zip((status, z, tied), later, strict=True):
+            np.copyto(own, new, where=falling)
+    elif len(rest := np.flatnonzero(falling)):
+        later = _descend(cells.take(rest), z.take(rest, axis=1), reached[rest], steps - 1)
+        status[rest], z[:, rest], tied[rest] = later
+    return status, z, tied
 
 
 def _make_efficient(cells: Cells, z: Floats, tied: Flags) -> Floats:

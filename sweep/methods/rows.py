@@ -34,7 +34,8 @@ def room(region: Region, z: Floats) -> Floats:
 def _by_row(region: Region, z: Floats, relative: bool) -> Floats:
     pattern, dense = region.pattern, np.ascontiguousarray
     out, sizes = np.empty((pattern.height, region.count)), np.empty((2, region.count))
-    used = np.flatnonzero(z.any(axis=1)[pattern.columns])  # a plan leaves most variables at zero
+    nonzero = np.asarray(z.any(axis=1))  # a plan leaves most variables at zero
+    used = np.flatnonzero(nonzero[pattern.columns])
     starts = np.searchsorted(pattern.rows[used], np.arange(pattern.height + 1))
     _add_up(starts, used, pattern.columns, dense(region.entries), dense(z), relative, out, sizes)
     np.abs(out[: pattern.equalities], out=out[: pattern.equalities])
