@@ -37,7 +37,7 @@ from sweep.store.layout import Layout, flat_chunk
 from sweep.store.loading import PathLike
 
 # Numbers in a chunk: enough to hide Python's share, and few enough to stay in the CPU's cache.
-_CHUNK_NUMBERS = 3_500_000
+_CHUNK_NUMBERS = 5_000_000
 _WARM_CELLS = 350  # a chunk may be twice as large to let so many cells share its cold start
 
 # glibc hands freed memory back to the system, to fault it in again for the next chunk, unless it
