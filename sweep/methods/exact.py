@@ -52,8 +52,9 @@ def _descend(
     falling = (gain > SAME_VALUE) & (steps > 1)
     if falling.mean() > _WORTH_COPYING:
         later = _descend(cells, z, reached, steps - 1, falling)
-        for own, new in zip((status, z, tied), later, strict=True):
-            np.copyto(own, new, where=falling)
+        np.copyto(status, later[0], where=falling)
+        np.copyto(z, later[1], where=falling)
+        np.copyto(tied, later[2], where=falling)
     elif len(rest := np.flatnonzero(falling)):
         later = _descend(cells.take(rest), z.take(rest, axis=1), reached[rest], steps - 1)
         status[rest], z[:, rest], tied[rest] = later
