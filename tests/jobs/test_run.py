@@ -10,8 +10,8 @@ from sweep.jobs import run
 
 
 def test_any_number_of_workers_gives_identical_arrays():
-    one, three = (sweep.run("example3", samples=2500, workers=count) for count in (1, 3))
-    assert one.attrs["samples_per_chunk"] < 2500 / 3
+    one, three = (sweep.run("example3", samples=4000, workers=count) for count in (1, 3))
+    assert one.attrs["samples_per_chunk"] < 4000 / 3
     assert one.identical(three)
     assert not list(Path().iterdir())
 
