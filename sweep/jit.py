@@ -15,7 +15,7 @@ import numba
 from numba.core import compiler, compiler_machinery, lowering, typed_passes
 
 from sweep.errors import SweepError
-from sweep.records import Record
+from sweep.records import Record, vouch_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,6 +32,12 @@ class _Lower(lowering.Lower):
             self.function.attributes.add("optsize")
             if not self.flags.forceinline:
                 self.function.attributes.add("noinline")
+        words = self.call_conv.get_arguments(self.function)
+        starts = 0
+        for kind in description.argtypes:
+            if isinstance(kind, Record):
+                vouch_for(self.context, words[starts])
+            starts += len(self.context.get_arg_packer([kind]).argument_types)
 
 
 @compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)

@@ -65,7 +65,23 @@ def _on_the_stack(kind: Record, value: Any, c: Any) -> NativeValue:
 
 @lower_getattr_generic(Record)
 def _field(context: Any, builder: Any, kind: Record, pointer: Any, name: str) -> Any:
-    return _read(builder, cgutils.gep_inbounds(builder, pointer, 0, kind.fields.fields.index(name)))
+    index = kind.fields.fields.index(name)
+    value = _read(builder, cgutils.gep_inbounds(builder, pointer, 0, index))
+    if isinstance(kind.fields[index], Record):
+        for promise, count in _promises(context, value).items():
+            value.set_metadata(promise, builder.module.add_metadata([ir.IntType(64)(count)]))
+    return value
+
+
+def vouch_for(context: Any, argument: ir.Argument) -> None:
+    """Mark a function's argument as pointing to a whole record."""
+    for promise, count in _promises(context, argument).items():
+        setattr(argument.attributes, promise, count)
+
+
+def _promises(context: Any, pointer: Any) -> dict[str, int]:
+    """That every field can be read, so that LLVM may read one ahead of a loop."""
+    return {"dereferenceable": context.get_abi_sizeof(pointer.type.pointee), "align": 8}
 
 
 def _read(builder: Any, pointer: Any) -> Any:

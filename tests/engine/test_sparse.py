@@ -1,5 +1,7 @@
 """The sparse kernel, made to take over at sizes that the referee can reach."""
 
+from collections import Counter
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ import sweep
 from benchmarks import models
 from benchmarks.netlib import Perturbed
 from sweep.engine import backends, external
-from sweep.engine.sparse import cold, core, driver
+from sweep.engine.sparse import cold, core, driver, vertex
 from sweep.jobs import run
 from tests.referee import planted, programs, studies
 from tests.referee.check_programs import check_programs
@@ -30,6 +32,20 @@ def handed_over(monkeypatch):
 
     monkeypatch.setattr(external.External, "solve", counted)
     return cells
+
+
+@pytest.fixture
+def work(monkeypatch):
+    """Counts of the kernel's cells, of those answered in lanes, and of batches with a failure."""
+    counts, solve = Counter(), driver.solve_batch
+
+    def counted(lp, *rest):
+        solve(lp, *rest)
+        tally = rest[-2].vertex.tally
+        counts.update(cells=lp.cells, reused=tally[vertex.REUSED], failures=tally[vertex.CAREFUL])
+
+    monkeypatch.setattr(driver, "solve_batch", counted)
+    return counts
 
 
 @pytest.fixture(params=["border", "no border", "cold by HiGHS", "little room"])
@@ -85,6 +101,15 @@ def test_a_number_that_outgrows_its_unit_does_not_excuse_dependent_rows(sparse, 
     np.testing.assert_array_equal(found, np.resize([sweep.Status.OPTIMAL, status], cells))
 
 
+@pytest.mark.parametrize("sparse", ["border"], indirect=True)
+def test_a_basis_tried_in_lanes_gives_exact_answers_at_the_first_go(sparse, work):
+    """Wild units are left to the tests above: they need a second go, in lanes or not."""
+    for seed in (seed for seed in range(18) if seed % 3 < 2):
+        assert check_programs("few rows tilt", seed, 62).faults == []
+    assert work["reused"] > 0.3 * work["cells"]
+    assert work["failures"] == 0
+
+
 def study_of(problem, **keys):
     return sweep.Study(problem, alpha=[0, 0.5, 1], perturb=sweep.Perturbation(0.1), **keys)
 
@@ -97,6 +122,17 @@ def test_planners_models_agree_with_highs(problem, handed_over):
     ours = sweep.run(study)
     assert handed_over == []
     assert (ours["status"] == sweep.Status.OPTIMAL).all()
+    xr.testing.assert_allclose(ours, sweep.run(study, backend="highs"), rtol=1e-7, atol=1e-7)
+
+
+@pytest.mark.parametrize("problem", [(models.transportation, 10, 10), (models.production, 4, 6)])
+def test_close_levels_share_a_basis_and_agree_with_highs(problem, work):
+    prices = sweep.Perturbation(0.1, models.OBJECTIVE)
+    model = problem[0](*problem[1:], seed=1)
+    study = sweep.Study(model, methods=["borza"], samples=4, perturb=prices)
+    ours = sweep.run(study, workers=1)
+    assert work["reused"] > 0.4 * work["cells"]
+    assert work["failures"] == 0
     xr.testing.assert_allclose(ours, sweep.run(study, backend="highs"), rtol=1e-7, atol=1e-7)
 
 

@@ -181,6 +181,21 @@ def _drifting(random, cells):
     return _refereed(random, cells, Programs(A, b, c, equations, lower, upper))
 
 
+def _tilting(random, cells):
+    """One or two rows and the costs move in small steps, so that a basis lasts for some cells.
+    Halfway along each line the costs tie, and a moving row may be parallel to another."""
+    m, n, equations, lower, upper = _frame(random, 3, 7)
+    middle, count = _whole(random, (1, m, n)), min(cells, _POOL)
+    _entangle(random, middle, 0.5)
+    steps = np.arange(count) % 31 - 15
+    tilt = _whole(random, (m, n), 2, 0.6) * (random.permutation(m) < random.integers(1, 3))[:, None]
+    b = _sides(random, 32 * middle, _points(random, 1, lower, upper), equations)[0]
+    c = -_multipliers(random, (1, m), equations) @ middle[0] * 32
+    c = c + steps[:, None] * _whole(random, n, 2, 0.4)
+    A, upper = 32 * middle + steps[:, None, None] * tilt, np.minimum(upper, 9)
+    return _refereed(random, cells, Programs(A, b, c, equations, lower, upper))
+
+
 def _transport(random, cells, parts):
     """One equation too many, degenerate vertices, tied costs, and masses that may not balance."""
     (p, q), count = random.integers(2, 6, 2), min(cells, _POOL // 3)
@@ -204,6 +219,7 @@ KINDS = {
     "sides move": partial(_moving, parts="b"),
     "costs and sides move": partial(_moving, parts="bc"),
     "matrix drifts": _drifting,
+    "few rows tilt": _tilting,
     "transport, costs move": partial(_transport, parts="c"),
     "transport, sides move": partial(_transport, parts="b"),
     "transport, both move": partial(_transport, parts="bc"),

@@ -197,6 +197,11 @@ def first_lane(_: Any, mask: Any) -> Any:
     )
 
 
+@intrinsic
+def count_lanes(_: Any, mask: Any) -> Any:
+    return types.int64(types.int64), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
 def _fold(combine: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
     def emit(_: Any, builder: Any, __: Any, args: Any) -> Any:
         value, half = args[0], WIDTH

@@ -56,6 +56,7 @@ class Core(NamedTuple):
     entry_row: Ints  # its row
     entry_column: Ints  # and column there,
     number: Indices  # and its place in the numbers
+    origin: Indices  # (number,): its entry among those that move, or else their count
 
 
 @record
@@ -153,6 +154,8 @@ def _core(height: int, n: int, row_starts: bytes, column_bytes: bytes, motions: 
     by_column = np.lexsort((place[i], j))
     column_start = np.searchsorted(j[by_column], np.arange(n + 1))
     order = np.argsort(~moves, kind="stable")
+    origin = np.full(costs_at + (len(row_start) - 1 - height) * padded(n + m), moves.sum())
+    origin[number[moves]] = np.arange(moves.sum())
 
     def indices(*parts: np.ndarray) -> Indices:
         return np.concatenate(parts).astype(np.uint32)
@@ -182,4 +185,5 @@ def _core(height: int, n: int, row_starts: bytes, column_bytes: bytes, motions: 
         entry_row=rows[order],
         entry_column=columns[order],
         number=indices(number[order]),
+        origin=indices(origin),
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from sweep.arrays import Floats, Ints
 from sweep.engine.kernel.batch import Indices, signed
-from sweep.engine.kernel.lanes import WIDTH, get, magnitude
+from sweep.engine.kernel.lanes import WIDTH, get, magnitude, put, splat, where
 from sweep.engine.sparse import vectors
 from sweep.engine.sparse.core import Core
 from sweep.jit import inline, routine
@@ -108,18 +108,34 @@ def _through_factors(f: Factors, c: Floats, y: Floats) -> None:
     _backward(f.lower, y)
 
 
+@inline
+def through_in_lanes(f: Factors, c: Floats, y: Floats) -> None:
+    """The same for vectors (place, lane) and (row, lane)."""
+    _backward_in_lanes(f.updates, c)
+    s = f.upper
+    for step in range(s.tally[STEPS]):
+        held = get(c, s.pivot[step])
+        if magnitude(held) > 0.0:
+            for e in range(s.start[step], s.start[step + 1]):
+                put(c, s.target[e], get(c, s.target[e]) - held * s.value[e])
+            put(c, s.pivot[step], held * s.scale[step])
+    for p in range(len(f.pivot_row)):
+        put(y, f.pivot_row[p], get(c, p) * f.reciprocal[p])
+    _backward_in_lanes(f.lower, y)
+
+
 @routine
 def fit_border(core: Core, numbers: Floats, basic: Indices, f: Factors) -> bool:
     """Make the correction for this cell's border. Returns whether the basis is regular."""
     r, width = core.border, core.whole
     for i in range(r):
-        first = core.row_start[i]
+        first = signed(core.row_start[i])
         vectors.fill(f.work, 0.0)
         for p in range(core.m):
             v = basic[p]
             if v >= core.n:
                 f.work[p] = v == core.n + i
-            elif core.row_start[i + 1] - first == width:
+            elif signed(core.row_start[i + 1]) - first == width:
                 f.work[p] = numbers[first + v]
             else:
                 for e in range(core.column_start[v], core.column_start[v + 1]):
@@ -193,7 +209,7 @@ def _forward(s: Steps, x: Floats) -> None:
     for step in range(s.tally[STEPS]):
         held = x[s.pivot[step]]
         if held != 0.0:
-            first, last = s.start[step], s.start[step + 1]
+            first, last = signed(s.start[step]), signed(s.start[step + 1])
             if last - first == len(x):
                 vectors.add(s.value, first, len(x), -held, x)
             else:
@@ -207,7 +223,7 @@ def _backward(s: Steps, x: Floats) -> None:
     """The transpose of `_forward`."""
     s.tally[SPENT] += s.tally[COST]
     for step in range(s.tally[STEPS] - 1, -1, -1):
-        first, last, total = s.start[step], s.start[step + 1], 0.0
+        first, last, total = signed(s.start[step]), signed(s.start[step + 1]), 0.0
         if last - first == len(x):
             total = vectors.dot(s.value, first, len(x), x)
         else:
@@ -215,3 +231,16 @@ def _backward(s: Steps, x: Floats) -> None:
                 total += s.value[e] * x[s.target[e]]
         held = x[s.pivot[step]] * s.scale[step]
         x[s.pivot[step]] = held - total if abs(held - total) > SPARSE_DROP * abs(held) else 0.0
+
+
+@inline
+def _backward_in_lanes(s: Steps, x: Floats) -> None:
+    s.tally[SPENT] += s.tally[COST]
+    for step in range(s.tally[STEPS] - 1, -1, -1):
+        first, last, total = signed(s.start[step]), signed(s.start[step + 1]), splat(0.0)
+        dense = last - first == len(x)
+        for e in range(first, last):
+            total = total + get(x, e - first if dense else signed(s.target[e])) * s.value[e]
+        held = get(x, s.pivot[step]) * s.scale[step]
+        left = magnitude(held - total) > magnitude(held) * SPARSE_DROP
+        put(x, s.pivot[step], where(left, held - total, 0.0))

@@ -1,4 +1,4 @@
-"""Solve a batch cell by cell, each from the last one's basis, and certify a window at a time."""
+"""Solve a batch a window at a time: keep the last basis or pivot on from it, and certify."""
 
 from typing import NamedTuple
 
@@ -9,13 +9,14 @@ from sweep.engine.kernel import lanes
 from sweep.engine.kernel.basis import Answers
 from sweep.engine.kernel.batch import FIXED, FREE, Batch, window_of
 from sweep.engine.kernel.certificate import Candidate
-from sweep.engine.kernel.lanes import WIDTH, put, read_ahead
+from sweep.engine.kernel.lanes import WIDTH, count_lanes, put, read_ahead
 from sweep.engine.kernel.scaling import Scale
-from sweep.engine.sparse import factors, proof, simplex, vectors, vertex
+from sweep.engine.sparse import factors, proof, reuse, simplex, vectors, vertex
 from sweep.engine.sparse.core import Core, Feed
 from sweep.engine.sparse.elimination import OUT_OF_ROOM, Active
 from sweep.engine.sparse.factors import Factors
 from sweep.engine.sparse.proof import Claims
+from sweep.engine.sparse.reuse import Trial
 from sweep.engine.sparse.simplex import LIMIT, Search
 from sweep.engine.sparse.vertex import (
     AT_LOWER,
@@ -32,6 +33,7 @@ from sweep.status import FAILED, INFEASIBLE, NOT_RUN, OPTIMAL, UNBOUNDED
 from sweep.tolerances import NO_LIMIT, RESIDUE, SPARSE_SHIFTS
 
 _PATIENCE = 4 * WIDTH  # failures beyond the successes, after which the rest are not tried
+_MEMORY = 4 * WIDTH  # the limit on `calm`
 
 
 @record
@@ -40,6 +42,7 @@ class Workspace(NamedTuple):
     active: Active
     factors: Factors
     search: Search
+    trial: Trial
     claims: Claims
     candidate: Candidate
     window: Floats  # room for a `Feed`'s
@@ -51,6 +54,7 @@ class Workspace(NamedTuple):
             Active.allocate(core.m, room),
             Factors.allocate(core, room),
             Search.allocate(core),
+            Trial.allocate(core),
             Claims.allocate(lp),
             Candidate.allocate(lp),
             lanes.zeros(core.moving + 1),
@@ -71,37 +75,51 @@ def solve_batch(
     """Decide the cells that are NOT_RUN, as FAILED if need be, or stop when the factors need more
     room. `start` is the variables' states to start from, and becomes those of the first cell."""
     v, cold, first, patience = w.vertex, True, True, _PATIENCE
-    for turn in range(-(-lp.cells // stretch) * -(-stretch // WIDTH)):
+    windows, near, calm = -(-stretch // WIDTH), False, WIDTH
+    for turn in range(-(-lp.cells // stretch) * windows):
         cell, end, step = _cells_in_turn(lp, stretch, turn)
         window, tried = window_of(lp, min(cell, end - step)), 0
         for lane in range(cell - window, end - window, step):
-            if out.status[window + lane] != NOT_RUN:
+            tried |= (out.status[window + lane] == NOT_RUN) << lane
+        if not tried:
+            continue
+        proof.clear(w.claims)
+        for k in range(core.moving):
+            put(feed.window, k, read_ahead(feed.source[k] + 8 * window))
+        # `near`: the vertex is optimal in a cell of this stretch, and has not been turned down.
+        left, near = tried, near and turn % windows > 0
+        for lane in range(cell - window, end - window, step):
+            if near and calm > 0 and reuse.applies(core, v, left):
+                kept = reuse.try_basis(core, feed, v, w.factors, w.trial, w.claims, left)
+                left, near, calm = left & ~kept, kept == left, calm + count_lanes(kept)
+            if not left >> lane & 1:
                 continue
-            if not tried:
-                proof.clear(w.claims)
-                for k in range(core.moving):
-                    put(feed.window, k, read_ahead(feed.source[k] + 8 * window))
-            tried |= 1 << lane
-            status = FAILED
+            left, status, pivots = left & ~(1 << lane), FAILED, v.tally[PIVOTS]
             if patience > 0:
                 status = _solve(core, feed, scale, start, w, lane, cold)
                 cold = status == FAILED
             if v.tally[PRICE] == OUT_OF_ROOM:
                 return
+            near, calm = status == OPTIMAL, _after(calm, v.tally[PIVOTS] - pivots)
             if first and status != FAILED:
                 first = False
                 for j in range(len(start)):
                     start[j] = v.state[j]
             if status != OPTIMAL:
                 out.status[window + lane] = status
-        if tried:
-            proof.certify(feed.lp, window, w.claims, scale, w.candidate, out)
+        proof.certify(feed.lp, window, w.claims, scale, w.candidate, out)
         for lane in range(WIDTH):
             if tried >> lane & 1 and out.status[window + lane] in (NOT_RUN, FAILED):
                 out.status[window + lane], v.tally[CAREFUL], patience = FAILED, True, patience - 1
                 vertex.forget(v)
             elif tried >> lane & 1:
                 patience = min(patience + 1, _PATIENCE)
+
+
+@inline
+def _after(calm: int, pivots: int) -> int:
+    """`calm` is positive while two cells in three keep the last basis, which makes a trial pay."""
+    return min(max(calm + (-2 if pivots else 1), -_MEMORY), _MEMORY)
 
 
 @inline
@@ -132,7 +150,8 @@ def _solve(
             return proof.refute(lp, core, lane, v, s, claims, scale, w.candidate)
         if status == OPTIMAL and proof.escapes_again(lp, core, lane, v, claims, scale, w.candidate):
             return UNBOUNDED
-        proof.withdraw(claims, lane, attempt > 0)
+        if attempt:
+            proof.withdraw(claims, 1 << lane)
         vectors.fill(s.tied, 1.0)
         objective, last = 0, lp.objectives - 1
         while status == OPTIMAL:

@@ -72,13 +72,15 @@ def clear(claims: Claims) -> None:
         claims.pinned[v] = 0
 
 
-@inline
-def withdraw(claims: Claims, lane: int, needed: bool) -> None:
-    for v in range(len(claims.pinned) if needed else 0):
-        claims.pinned[v] &= ~(1 << lane)
-    for objective in range(len(claims.y) if needed else 0):
-        for i in range(claims.y.shape[1]):
-            claims.y[objective, i, lane] = 0.0
+@routine
+def withdraw(claims: Claims, mask: Mask) -> None:
+    """The duals claimed in those lanes."""
+    for objective in range(len(claims.reached)):
+        claims.reached[objective] &= ~mask
+    for v in range(len(claims.pinned)):
+        claims.pinned[v] &= ~mask
+    for i in range(claims.y.size // WIDTH):
+        put(claims.y, i, where(mask, 0.0, get(claims.y, i)))
 
 
 @routine

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sweep.arrays import Flags, Floats, Ints, Statuses
-from sweep.engine.kernel.batch import Indices
+from sweep.engine.kernel.batch import Indices, signed
 from sweep.engine.kernel.lanes import WIDTH, get, magnitude
 from sweep.engine.sparse import factors, vectors
 from sweep.engine.sparse.core import Core
@@ -17,9 +17,10 @@ from sweep.tolerances import SPARSE_DROP, SPARSE_ZERO
 
 BASIC, AT_LOWER, AT_UPPER = range(3)  # a free variable outside the basis is AT_LOWER, and zero
 
-# The places in `Vertex.tally`: counts of work, the price of new factors, whether to refine each
-# solve, whether `value` is fresh from one, and a column whose bounds cross or −1.
-PIVOTS, FACTORINGS, PRICE, CAREFUL, SOLVED, CROSSED = range(6)
+# The places in `Vertex.tally`: counts of pivots and of cells answered in lanes, the price of new
+# factors, whether to refine each solve, whether `value` is fresh from one, and a column whose
+# bounds cross or −1.
+PIVOTS, REUSED, PRICE, CAREFUL, SOLVED, CROSSED = range(6)
 
 
 @record
@@ -121,7 +122,6 @@ def refactor(core: Core, v: Vertex, a: Active, f: Factors) -> bool:
     forget(v)
     for _ in range(m + 2):
         v.tally[PRICE] = factor(core, v.numbers, v.basic, a, f)
-        v.tally[FACTORINGS] += 1
         if v.tally[PRICE] == OUT_OF_ROOM:
             return False
         first = core.border
@@ -191,7 +191,8 @@ def add_column(core: Core, v: Vertex, j: int, multiple: float, a: Floats) -> Non
 def _add_rows(core: Core, v: Vertex, y: Floats, sign: float, drop: float, total: Floats) -> None:
     for i in range(core.m):
         if abs(y[i]) > drop:
-            first, last, multiple = core.row_start[i], core.row_start[i + 1], sign * y[i]
+            first, last = signed(core.row_start[i]), signed(core.row_start[i + 1])
+            multiple = sign * y[i]
             if last - first == core.whole:
                 vectors.add(v.numbers, first, core.whole, multiple, total)
             else:
