@@ -51,21 +51,29 @@ class Solver:
         return self.backend == "native" and is_large(m, n, entries)
 
     def solve(
-        self, program: Program, values: Sequence[Floats], where: Flags | None = None
+        self,
+        program: Program,
+        values: Sequence[Floats],
+        where: Flags | None = None,
+        any_point: bool = False,
     ) -> Solution:
-        """`values` (…, cell) go with the program's parameters. Cells not in `where` are NOT_RUN."""
+        """`values` (…, cell) go with the program's parameters. Cells not in `where` are NOT_RUN.
+
+        With `any_point` every objective is zero, so no pivot is spent on choosing among points.
+        """
         backend, cells = BACKENDS[self.backend], values[0].shape[-1]
         tables = [v.reshape(size, cells) for size, v in zip(program.sizes, values, strict=True)]
         if where is not None and backend.public:  # cvxpy refuses the NaN of a cell left out
             tables = [np.where(where, table, 0.0) for table in tables]
         form, tables = program.prepare(tables, backend.public)
         lp, arrays = form.bind([_for_kernel(table) for table in tables])
+        lp, sign = (_rows_alone(lp), 0.0) if any_point else (lp, program.sign)
         out = _no_answers(lp, program.duals)
         out.status[cells:] = _SKIPPED
         if where is not None:
             out.status[:cells][~where] = _SKIPPED
         if count := cells if where is None else int(np.count_nonzero(where)):
-            with self.starts.hints(lp, program.sign, form.names) as hints:
+            with self.starts.hints(lp, sign, form.names) as hints:
                 hints.stretch = self.stretch
                 self.by_highs += backend.solve(lp, out, hints)
             self.lps, self.pivots = self.lps + count, self.pivots + hints.pivots
@@ -75,13 +83,18 @@ class Solver:
 
     def _is_empty(self, lp: Batch, cells: Ints) -> Flags:
         """With no objective to push a point far out, whether a ray shows that there is none."""
-        factor, out = lp.factor.copy(), _no_answers(lp, duals=False)
-        factor[lp.row_start[lp.m] :] = 0.0
+        out = _no_answers(lp, duals=False)
         out.status[:] = _SKIPPED
         out.status[cells] = NOT_RUN
-        self.by_highs += BACKENDS[self.backend].solve(lp._replace(factor=factor), out, Hints())
+        self.by_highs += BACKENDS[self.backend].solve(_rows_alone(lp), out, Hints())
         self.lps += len(cells)
         return out.status[cells] == INFEASIBLE
+
+
+def _rows_alone(lp: Batch) -> Batch:
+    factor = lp.factor.copy()
+    factor[lp.row_start[lp.m] :] = 0.0
+    return lp._replace(factor=factor)
 
 
 def _no_answers(lp: Batch, duals: bool) -> Answers:

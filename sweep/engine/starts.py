@@ -48,11 +48,12 @@ class Starts:
 
     @contextmanager
     def hints(self, lp: Batch, sign: float, names: Ints) -> Iterator[Hints]:
-        """`names` are those of `Form`."""
+        """`names` are those of `Form`. An LP with no objective has the sign 0: it borrows no
+        optimum's basis, whose point may be too far out to judge the rows by, and lends none."""
         key = lp.m, lp.n, lp.objectives, len(lp.column), sign
         found, first = self._found[key], self._first.get(key, [])
         hints = Hints(first[len(found)] if len(found) < len(first) else next(reversed(found), None))
-        if hints.own is None and self._latest:
+        if hints.own is None and sign and self._latest:
             hints.is_near = sign in self._latest
             known, states = self._latest[sign if hints.is_near else -sign]
             by_name = np.full(max(names.max(), known.max()) + 2, -1, np.int8)
@@ -61,4 +62,5 @@ class Starts:
         yield hints
         if hints.found is not None:
             found.append(hints.found)
+        if hints.found is not None and sign:
             self._latest[sign] = names, hints.found.state

@@ -62,12 +62,13 @@ class Region:
         values: Sequence[Floats],
         *sizes: Hashable,
         where: Flags | None = None,
+        any_point: bool = False,
     ) -> Solution:
         """Solve `model(z, *sizes)`, which is compiled on first use. The solution's x is z."""
         with CVXPY_LOCK:
             program = program_for(self.pattern, model, sizes, self.solver.is_public)
         region = [self.entries] if len(self.entries) else []
-        return self.solver.solve(program, [*values, *region], where)
+        return self.solver.solve(program, [*values, *region], where, any_point)
 
     def maximise(
         self, rows: Sequence[Floats], over: Floats | None = None, where: Flags | None = None
@@ -89,7 +90,8 @@ class Region:
 
     def feasibility(self, where: Flags | None = None) -> Statuses:
         """OPTIMAL where S has a point."""
-        return self.maximise([self.one], where=where).status
+        rows = [self.one, self.one]
+        return self.solve(_charnes_cooper, rows, cp.Maximize, 1, where=where, any_point=True).status
 
     def violation(self, z: Floats) -> Floats:
         """By how much each point misses S, relative to the terms of the row that it misses most."""

@@ -1,6 +1,7 @@
 """The sparse kernel, made to take over at sizes that the referee can reach."""
 
 from collections import Counter
+from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
@@ -149,6 +150,27 @@ def test_levels_that_are_walked_there_and_back_each_get_their_own_answer(levels,
     assert handed_over == []
     assert (ours["status"].sel(sample=1) == sweep.Status.INFEASIBLE).all()
     xr.testing.assert_allclose(ours, sweep.run(study, backend="highs"), rtol=1e-7, atol=1e-7)
+
+
+def test_no_pivot_is_spent_on_choosing_a_point_when_any_will_do():
+    """The origin is feasible. The way back to it from an optimum can take longer than that did."""
+    study = sweep.Study(models.transportation(12, 10, seed=1))
+    rows = [row for row in study.problem.constraints if row.relation == "<="]
+    study = replace(study, problem=replace(study.problem, constraints=rows))
+    region = run.Sweep(study).prepared.survey_first().cells.region
+    before = region.solver.pivots
+    assert before > 0
+    assert region.feasibility().tolist() == [sweep.Status.OPTIMAL]
+    assert region.solver.pivots == before
+
+
+@pytest.mark.parametrize("far", [1e12, 1e30])
+@pytest.mark.parametrize(("side", "status"), [(9, "INFEASIBLE"), (3, "OPTIMAL")])
+def test_a_region_is_not_judged_from_a_far_optimum(side, status, far, sparse):
+    rows = ["(3 - alpha) x1 - 2 x2 = 1", f"6 x1 - 6 x2 = {side}", f"x1 <= {far}", "x3 <= 4"]
+    problem = sweep.Problem.parse("x1 + x3 - 9", "x2 + 1", rows)
+    ds = sweep.run(sweep.Study(problem, methods=["borza"]))
+    assert ds["status"].sel(alpha=1).item() == sweep.Status[status]
 
 
 def test_no_number_depends_on_the_workers_or_on_what_ran_before(monkeypatch):
