@@ -24,7 +24,7 @@ def _triangles(random, low, high, shape, reach):
     return np.stack([centres - left, centres, centres + right], axis=-1).tolist()
 
 
-def _arrays(n, m, seed, signed=False):
+def random_arrays(n, m, seed, signed=False):
     """If `signed`, some cuts of the numerator and of the rows change sign along α."""
     random = np.random.default_rng(seed)
     matrix = _triangles(random, 1, 10, (m, n), 0.9)
@@ -47,7 +47,7 @@ def _ratio(ours, theirs):
 
 def along_a_parameter(n, m, samples):
     """Each against the same study with the parameter's middle value, and so many more samples."""
-    arrays, steps = _arrays(n, m, 1), np.linspace(0.5, 1.5, _VALUES)
+    arrays, steps = random_arrays(n, m, 1), np.linspace(0.5, 1.5, _VALUES)
     budget = arrays | {"rhs": ["p", *arrays["rhs"][1:]]}
     crisp = {key: np.array(value)[..., 1] for key, value in arrays.items()}
     kinds = {
@@ -70,8 +70,8 @@ def with_fuzzy_variables(n, m, samples):
     """Against a crisp problem of the same kind, with twice the variables."""
     ratios = {}
     for name, signed in (("signs fixed", False), ("signs change", True)):
-        ours = sweep.Problem.from_arrays(**_arrays(n, m, 2, signed), fuzzy_variables=True)
-        theirs = sweep.Problem.from_arrays(**_arrays(2 * n, m, 2, signed))
+        ours = sweep.Problem.from_arrays(**random_arrays(n, m, 2, signed), fuzzy_variables=True)
+        theirs = sweep.Problem.from_arrays(**random_arrays(2 * n, m, 2, signed))
         perturb = sweep.Perturbation(
             0.3, of="position" if signed else "both", targets=["numerator"]
         )

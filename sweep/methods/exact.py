@@ -11,6 +11,7 @@ from sweep.status import FAILED, NOT_ATTAINED, OPTIMAL
 from sweep.tolerances import CERTIFIED, SAME_VALUE
 
 _STEPS = 60  # it converges superlinearly, in a handful
+_AIMED = 3  # this step aims at a forecast of the least ε, which mostly saves the next one
 _WORTH_COPYING = 0.4  # the share of cells still going, below which they are taken apart
 
 
@@ -34,31 +35,46 @@ def _minimise_epsilon(cells: Cells) -> Points:
     z = cells.maximisers[0]
     for other in cells.maximisers[1:]:
         z = least_epsilon_between(cells, z, other)
-    status, z, tied = _descend(cells, z, cells.epsilon(cells.values(z)), _STEPS)
+    status, z, tied = _descend(cells, z, cells.epsilon(cells.values(z)), 1)
     status[(status == OPTIMAL) & (z[-1] == 0)] = NOT_ATTAINED
     return Points(status, _make_efficient(cells, z, tied & (status == OPTIMAL)))
 
 
 def _descend(
-    cells: Cells, z: Floats, epsilon: Floats, steps: int, going: Flags | None = None
+    cells: Cells, start: Floats, aim: Floats, step: int, going: Flags | None = None
 ) -> tuple[Statuses, Floats, Flags]:
-    """From z, which has that ε: the status, the last point, and whether others tie with it."""
-    found = raise_above(cells, z, cells.best - epsilon, going)
-    z, tied, reached = found.x, ~found.unique, cells.epsilon(cells.values(found.x))
+    """The status, the last point, and whether others tie with it.
+
+    An ε is the least if the point that clears it by most just meets it. The aim is the ε of
+    `start`, but for one step.
+    """
+    found = raise_above(cells, start, cells.best - aim, going)
+    z, tied, values = found.x, ~found.unique, cells.values(found.x)
+    reached = cells.epsilon(values)
     # Each criterion is computed to its own precision; the coarsest limits that of ε.
-    gain = (epsilon - reached) / (np.abs(cells.best).max(axis=0) + epsilon)
+    gain = (aim - reached) / (np.abs(cells.best).max(axis=0) + aim)
     status = np.full(len(gain), FAILED, np.int8)
     status[(gain >= -CERTIFIED) & (gain <= SAME_VALUE)] = OPTIMAL
-    falling = (gain > SAME_VALUE) & (steps > 1)
-    if falling.mean() > _WORTH_COPYING:
-        later = _descend(cells, z, reached, steps - 1, falling)
-        np.copyto(status, later[0], where=falling)
-        np.copyto(z, later[1], where=falling)
-        np.copyto(tied, later[2], where=falling)
-    elif len(rest := np.flatnonzero(falling)):
-        later = _descend(cells.take(rest), z.take(rest, axis=1), reached[rest], steps - 1)
+    again = ((np.abs(gain) if step == _AIMED else gain) > SAME_VALUE) & (step < _STEPS)
+    if step + 1 == _AIMED and len(values) == 2 and again.any():
+        reached = _forecast(cells.best - cells.values(start), cells.best - values, reached)
+    if again.mean() > _WORTH_COPYING:
+        later = _descend(cells, z, reached, step + 1, again)
+        np.copyto(status, later[0], where=again)
+        np.copyto(z, later[1], where=again)
+        np.copyto(tied, later[2], where=again)
+    elif len(rest := np.flatnonzero(again)):
+        later = _descend(cells.take(rest), z.take(rest, axis=1), reached[rest], step + 1)
         status[rest], z[:, rest], tied[rest] = later
     return status, z, tied
+
+
+def _forecast(before: Floats, now: Floats, reached: Floats) -> Floats:
+    """Where two shortfalls (2, cell) that move in opposite ways would meet, by the secant rule."""
+    first, second = now - before
+    opposite = first * second < 0
+    share = np.divide(first, first - second, out=np.zeros(len(first)), where=opposite)
+    return np.where(opposite, np.clip(now[0] + share * (now[1] - now[0]), 0, reached), reached)
 
 
 def _make_efficient(cells: Cells, z: Floats, tied: Flags) -> Floats:
