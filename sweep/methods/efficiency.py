@@ -25,15 +25,21 @@ def _slack_lp(z: cp.Variable, count: int) -> Model:
     )
 
 
-def raise_above(cells: Cells, z: Floats, levels: Floats, where: Flags | None = None) -> Solution:
+def norm_near(cells: Cells, z: Floats) -> Floats:
+    """A row that is positive on S and bounds every denominator, in units that suit z."""
+    largest = [c.below if c.is_upper else c.above for c in cells.criteria]
+    return total([row / dot(row, z) for row in largest])
+
+
+def raise_above(
+    cells: Cells, z: Floats, levels: Floats, norm: Floats, where: Flags | None = None
+) -> Solution:
     """The z of S that clears the levels (criterion, cell) by most, as measured near the given z."""
-    rows, norms = [], []
+    rows = []
     for criterion, level in zip(cells.criteria, levels, strict=True):
         denominator = criterion.denominator(level)
         rows.append(excess(criterion.numerator, denominator, level, 1 / dot(denominator, z)))
-        largest = criterion.below if criterion.is_upper else criterion.above
-        norms.append(largest / dot(largest, z))
-    return cells.region.solve(_slack_lp, [*rows, total(rows), total(norms)], len(rows), where=where)
+    return cells.region.solve(_slack_lp, [*rows, total(rows), norm], len(rows), where=where)
 
 
 def dominate(cells: Cells, z: Floats, where: Flags | None = None) -> tuple[Floats, Floats]:
@@ -42,7 +48,7 @@ def dominate(cells: Cells, z: Floats, where: Flags | None = None) -> tuple[Float
     values = cells.values(z)
     wanted = np.ones(z.shape[1], bool) if where is None else where
     ideal = wanted & (cells.epsilon(values) == 0)
-    found = raise_above(cells, z, values, wanted & ~ideal)
+    found = raise_above(cells, z, values, norm_near(cells, z), wanted & ~ideal)
     # If a direction of S does better, so does every point along it from z.
     better = np.where(found.x[-1] == 0, found.x + z, found.x)
     size = np.maximum(np.abs(values), np.abs(cells.best))

@@ -4,7 +4,7 @@ import numpy as np
 
 from sweep.arrays import Flags, Floats, Statuses
 from sweep.methods.cells import Cells
-from sweep.methods.efficiency import dominate, raise_above
+from sweep.methods.efficiency import dominate, norm_near, raise_above
 from sweep.methods.region import Points
 from sweep.methods.segment import least_epsilon_between
 from sweep.status import FAILED, NOT_ATTAINED, OPTIMAL
@@ -35,20 +35,20 @@ def _minimise_epsilon(cells: Cells) -> Points:
     z = cells.maximisers[0]
     for other in cells.maximisers[1:]:
         z = least_epsilon_between(cells, z, other)
-    status, z, tied = _descend(cells, z, cells.epsilon(cells.values(z)), 1)
+    status, z, tied = _descend(cells, z, cells.epsilon(cells.values(z)), norm_near(cells, z), 1)
     status[(status == OPTIMAL) & (z[-1] == 0)] = NOT_ATTAINED
     return Points(status, _make_efficient(cells, z, tied & (status == OPTIMAL)))
 
 
 def _descend(
-    cells: Cells, start: Floats, aim: Floats, step: int, going: Flags | None = None
+    cells: Cells, start: Floats, aim: Floats, norm: Floats, step: int, going: Flags | None = None
 ) -> tuple[Statuses, Floats, Flags]:
     """The status, the last point, and whether others tie with it.
 
     An ε is the least if the point that clears it by most just meets it. The aim is the ε of
     `start`, but for one step.
     """
-    found = raise_above(cells, start, cells.best - aim, going)
+    found = raise_above(cells, start, cells.best - aim, norm, going)
     z, tied, values = found.x, ~found.unique, cells.values(found.x)
     reached = cells.epsilon(values)
     # Each criterion is computed to its own precision; the coarsest limits that of ε.
@@ -59,12 +59,13 @@ def _descend(
     if step + 1 == _AIMED and len(values) == 2 and again.any():
         reached = _forecast(cells.best - cells.values(start), cells.best - values, reached)
     if again.mean() > _WORTH_COPYING:
-        later = _descend(cells, z, reached, step + 1, again)
+        later = _descend(cells, z, reached, norm, step + 1, again)
         np.copyto(status, later[0], where=again)
         np.copyto(z, later[1], where=again)
         np.copyto(tied, later[2], where=again)
     elif len(rest := np.flatnonzero(again)):
-        later = _descend(cells.take(rest), z.take(rest, axis=1), reached[rest], step + 1)
+        start, norm = z.take(rest, axis=1), norm.take(rest, axis=1)
+        later = _descend(cells.take(rest), start, reached[rest], norm, step + 1)
         status[rest], z[:, rest], tied[rest] = later
     return status, z, tied
 
