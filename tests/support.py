@@ -44,3 +44,10 @@ def random_arrays(seed, n=None):
 
 def solve(*arguments, alpha=0.5, method="borza", **keys):
     return sweep.solve(sweep.Problem.parse(*arguments, **keys), alpha, method)
+
+
+def at_a_far_limit(side, far):
+    """At α = 1 its two equations are parallel, and agree only if `side` is 3."""
+    rows = ["(3 - alpha) x1 - 2 x2 = 1", f"6 x1 - 6 x2 = {side}", f"x1 <= {far}", "x3 <= 4"]
+    problem = sweep.Problem.parse("x1 + x3 - 9", "x2 + 1", rows)
+    return sweep.Study(problem, methods=["borza"])

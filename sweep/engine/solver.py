@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sweep.arrays import Flags, Floats, Ints, Statuses
+from sweep.arrays import Flags, Floats, Statuses
 from sweep.engine.backends import BACKENDS, is_large
 from sweep.engine.form import Form
 from sweep.engine.kernel.basis import Answers
 from sweep.engine.kernel.batch import Batch
 from sweep.engine.kernel.lanes import WIDTH
 from sweep.engine.program import Program
-from sweep.engine.starts import Hints, Starts
+from sweep.engine.starts import Starts
 from sweep.status import INFEASIBLE, NOT_RUN, OPTIMAL, UNBOUNDED
 from sweep.tolerances import FAR
 
@@ -67,28 +67,33 @@ class Solver:
             tables = [np.where(where, table, 0.0) for table in tables]
         form, tables = program.prepare(tables, backend.public)
         lp, arrays = form.bind([_for_kernel(table) for table in tables])
-        lp, sign = (_rows_alone(lp), 0.0) if any_point else (lp, program.sign)
-        out = _no_answers(lp, program.duals)
-        out.status[cells:] = _SKIPPED
-        if where is not None:
-            out.status[:cells][~where] = _SKIPPED
-        if count := cells if where is None else int(np.count_nonzero(where)):
-            with self.starts.hints(lp, sign, form.names) as hints:
-                hints.stretch = self.stretch
-                self.by_highs += backend.solve(lp, out, hints)
-            self.lps, self.pivots = self.lps + count, self.pivots + hints.pivots
-            if len(far := _far_cells(lp, form, arrays, out)):
-                out.status[far[self._is_empty(lp, far)]] = INFEASIBLE
+        wanted = np.zeros(lp.cells, bool)
+        wanted[:cells] = True if where is None else where
+        out = self._decide(lp, form, wanted, 0.0 if any_point else program.sign, program.duals)
+        if not any_point and (far := _far_cells(lp, form, arrays, out)).any():
+            # With no objective to push a point far out, a ray may show that there is none.
+            out.status[self._decide(lp, form, far, 0.0).status == INFEASIBLE] = INFEASIBLE
         return _solution(program, form, out, cells)
 
-    def _is_empty(self, lp: Batch, cells: Ints) -> Flags:
-        """With no objective to push a point far out, whether a ray shows that there is none."""
-        out = _no_answers(lp, duals=False)
-        out.status[:] = _SKIPPED
-        out.status[cells] = NOT_RUN
-        self.by_highs += BACKENDS[self.backend].solve(_rows_alone(lp), out, Hints())
-        self.lps += len(cells)
-        return out.status[cells] == INFEASIBLE
+    def _decide(
+        self, lp: Batch, form: Form, wanted: Flags, sign: float, duals: bool = False
+    ) -> Answers:
+        """Hand those cells to the back end. The sign 0 takes the objectives away."""
+        out = Answers(
+            status=np.zeros(lp.cells, np.int8),
+            value=np.zeros((1, lp.cells)),
+            x=np.zeros((lp.n, lp.cells)),
+            dual=np.zeros((lp.n + lp.m if duals else 0, lp.cells)),
+            unique=np.zeros(lp.cells, np.bool_),
+        )
+        out.status[~wanted] = _SKIPPED
+        if count := int(np.count_nonzero(wanted)):
+            lp = lp if sign else _rows_alone(lp)
+            with self.starts.hints(lp, sign, form.names) as hints:
+                hints.stretch = self.stretch
+                self.by_highs += BACKENDS[self.backend].solve(lp, out, hints)
+            self.lps, self.pivots = self.lps + count, self.pivots + hints.pivots
+        return out
 
 
 def _rows_alone(lp: Batch) -> Batch:
@@ -97,23 +102,15 @@ def _rows_alone(lp: Batch) -> Batch:
     return lp._replace(factor=factor)
 
 
-def _no_answers(lp: Batch, duals: bool) -> Answers:
-    return Answers(
-        status=np.zeros(lp.cells, np.int8),
-        value=np.zeros((1, lp.cells)),
-        x=np.zeros((lp.n, lp.cells)),
-        dual=np.zeros((lp.n + lp.m if duals else 0, lp.cells)),
-        unique=np.zeros(lp.cells, np.bool_),
-    )
-
-
-def _far_cells(lp: Batch, form: Form, arrays: Sequence[Floats], out: Answers) -> Ints:
+def _far_cells(lp: Batch, form: Form, arrays: Sequence[Floats], out: Answers) -> Flags:
     """Those whose point may lie at one limit so large that another is lost in its rounding."""
     if lp.column_start[lp.n + 1] - lp.column_start[lp.n] < 2:
-        return np.empty(0, np.int64)
+        return np.zeros(lp.cells, bool)
     far = (out.status == OPTIMAL) & ((out.x.max(axis=0) > FAR) | (out.x.min(axis=0) < -FAR))
-    cells = np.flatnonzero(far | (out.status == UNBOUNDED))
-    return cells[form.spread_of_constants(arrays, cells) > FAR] if len(cells) else cells
+    far |= out.status == UNBOUNDED
+    if len(cells := np.flatnonzero(far)):
+        far[cells] = form.spread_of_constants(arrays, cells) > FAR
+    return far
 
 
 def _for_kernel(table: Floats) -> Floats:

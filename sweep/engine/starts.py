@@ -62,5 +62,5 @@ class Starts:
         yield hints
         if hints.found is not None:
             found.append(hints.found)
-        if hints.found is not None and sign:
-            self._latest[sign] = names, hints.found.state
+            if sign:
+                self._latest[sign] = names, hints.found.state

@@ -14,6 +14,7 @@ from sweep.engine.solver import Solver
 from sweep.status import FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 from tests.engine.test_backends import every_backend, standard
 from tests.referee.check_programs import check_programs
+from tests.support import at_a_far_limit
 
 
 @pytest.fixture
@@ -96,9 +97,7 @@ def test_a_far_limit_that_binds_does_not_make_parallel_equations_meet(shape, far
 @pytest.mark.parametrize("far", [1e12, 1e15, 1e30])
 @pytest.mark.parametrize(("side", "status"), [(9, INFEASIBLE), (3, OPTIMAL)])
 def test_a_ratio_at_a_far_limit_has_a_region_or_says_so(side, status, far, backend):
-    rows = ["(3 - alpha) x1 - 2 x2 = 1", f"6 x1 - 6 x2 = {side}", f"x1 <= {far}", "x3 <= 4"]
-    problem = sweep.Problem.parse("x1 + x3 - 9", "x2 + 1", rows)
-    ds = sweep.run(sweep.Study(problem, methods=["borza"]), backend=backend)
+    ds = sweep.run(at_a_far_limit(side, far), backend=backend)
     assert ds["status"].sel(alpha=1).item() == status
 
 

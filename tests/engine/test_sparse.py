@@ -17,7 +17,7 @@ from sweep.jobs import run
 from tests.referee import planted, programs, studies
 from tests.referee.check_programs import check_programs
 from tests.referee.check_studies import check_study
-from tests.support import needs_data
+from tests.support import at_a_far_limit, needs_data
 
 pytestmark = pytest.mark.xdist_group("sparse")  # one process compiles it
 
@@ -167,9 +167,7 @@ def test_no_pivot_is_spent_on_choosing_a_point_when_any_will_do():
 @pytest.mark.parametrize("far", [1e12, 1e30])
 @pytest.mark.parametrize(("side", "status"), [(9, "INFEASIBLE"), (3, "OPTIMAL")])
 def test_a_region_is_not_judged_from_a_far_optimum(side, status, far, sparse):
-    rows = ["(3 - alpha) x1 - 2 x2 = 1", f"6 x1 - 6 x2 = {side}", f"x1 <= {far}", "x3 <= 4"]
-    problem = sweep.Problem.parse("x1 + x3 - 9", "x2 + 1", rows)
-    ds = sweep.run(sweep.Study(problem, methods=["borza"]))
+    ds = sweep.run(at_a_far_limit(side, far))
     assert ds["status"].sel(alpha=1).item() == sweep.Status[status]
 
 

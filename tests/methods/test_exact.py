@@ -1,15 +1,12 @@
 """The forecast in `exact` saves LPs, and no answer rests on it."""
 
-import importlib
-
 import numpy as np
 import pytest
 
 import sweep
 from benchmarks.axes import random_arrays
 from sweep.engine.solver import Solver
-
-exact = importlib.import_module("sweep.methods.exact")
+from sweep.methods import exact
 
 
 def run_with(forecast, monkeypatch):

@@ -158,7 +158,7 @@ def _solve(
             status = simplex.descend(core, v, w.active, w.factors, s, objective, attempt)
             if status != OPTIMAL or objective == last:
                 break
-            proof.claim_duals(lp, core, v, objective, claims, lane)
+            proof.claim_duals(core, v, objective, claims, lane)
             if not simplex.pin(v, s, objective):
                 break
             objective += 1

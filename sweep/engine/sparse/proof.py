@@ -84,9 +84,7 @@ def withdraw(claims: Claims, mask: Mask) -> None:
 
 
 @routine
-def claim_duals(
-    lp: Batch, core: Core, v: Vertex, objective: int, claims: Claims, lane: int
-) -> None:
+def claim_duals(core: Core, v: Vertex, objective: int, claims: Claims, lane: int) -> None:
     """A column at a bound hands its reduced cost to the row that gives the bound."""
     n, d, y, zero = core.n, v.reduced[objective], claims.y[objective], v.zero[objective]
     for j in range(n):

@@ -11,7 +11,7 @@ import numpy as np
 
 from sweep.arrays import Floats, Ints
 from sweep.engine.kernel import lanes
-from sweep.engine.kernel.batch import Batch, signed
+from sweep.engine.kernel.batch import signed
 from sweep.engine.kernel.lanes import WIDTH, Lanes, Mask, get, larger, magnitude, put, splat, where
 from sweep.engine.sparse import factors, proof, vectors
 from sweep.engine.sparse.core import Core, Feed
@@ -67,7 +67,7 @@ def try_basis(
         claimed |= optimal
         claims.reached[objective] |= optimal
         if optimal and objective < lp.objectives - 1:
-            _claim_duals(lp, core, v, t, objective, zero, claims, optimal)
+            _claim_duals(core, v, t, objective, zero, claims, optimal)
         tied = optimal & still
     if claimed & ~good:
         proof.withdraw(claims, claimed & ~good)
@@ -205,14 +205,7 @@ def _price(
 
 @inline
 def _claim_duals(
-    lp: Batch,
-    core: Core,
-    v: Vertex,
-    t: Trial,
-    objective: int,
-    zero: Lanes,
-    claims: Claims,
-    mask: Mask,
+    core: Core, v: Vertex, t: Trial, objective: int, zero: Lanes, claims: Claims, mask: Mask
 ) -> None:
     """As `proof.claim_duals` does for one lane."""
     n, y = core.n, claims.y[objective]
